@@ -1,0 +1,301 @@
+//! Error budgets, and the assertions that spend them.
+
+use core::fmt;
+
+use num_traits::Float;
+
+use crate::number::relative;
+use crate::scalar::ulp;
+use crate::{Scalar, Tf32, Tf64, Twofold};
+
+/// How much error a result may have. An unknown error fails every budget.
+///
+/// ```
+/// use twofold::{Budget, Tf64};
+///
+/// // A relative limit cannot hold where the true result is zero, so add an absolute one.
+/// let budget = Budget::relative(1e-12).or(Budget::absolute(1e-15));
+/// assert!(Tf64::PI.sin().check(budget).is_ok());
+/// assert!((Tf64::from(1e16) + 1.0 - 1e16).check(budget).is_err());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Budget {
+    relative: Option<f64>,
+    absolute: Option<f64>,
+    ulps: Option<f64>,
+    digits: Option<f64>,
+}
+
+impl Budget {
+    const NONE: Self = Self { relative: None, absolute: None, ulps: None, digits: None };
+
+    /// Allows `|error| ≤ limit · |value + error|`.
+    ///
+    /// # Panics
+    ///
+    /// If `limit` is negative or NaN, as do the other three kinds.
+    #[track_caller]
+    pub const fn relative(limit: f64) -> Self {
+        assert!(limit >= 0.0, "a relative budget must not be negative or NaN");
+        Self { relative: Some(limit), ..Self::NONE }
+    }
+
+    /// Allows `|error| ≤ limit`.
+    #[track_caller]
+    pub const fn absolute(limit: f64) -> Self {
+        assert!(limit >= 0.0, "an absolute budget must not be negative or NaN");
+        Self { absolute: Some(limit), ..Self::NONE }
+    }
+
+    /// Allows an error of `limit` units in the last place of the value.
+    #[track_caller]
+    pub fn ulps(limit: impl Into<f64>) -> Self {
+        let limit = limit.into();
+        assert!(limit >= 0.0, "a budget in ulps must not be negative or NaN");
+        Self { ulps: Some(limit), ..Self::NONE }
+    }
+
+    /// Demands `count` correct decimal digits: a relative error of at most `10^-count`.
+    #[track_caller]
+    pub fn digits(count: impl Into<f64>) -> Self {
+        let count = count.into();
+        assert!(count >= 0.0, "a budget in digits must not be negative or NaN");
+        Self { digits: Some(count), ..Self::NONE }
+    }
+
+    /// Allows what either budget allows.
+    #[must_use]
+    pub const fn or(self, other: Self) -> Self {
+        const fn looser(a: Option<f64>, b: Option<f64>, larger_is_looser: bool) -> Option<f64> {
+            match (a, b) {
+                (Some(a), Some(b)) => Some(if (a > b) == larger_is_looser { a } else { b }),
+                (limit, None) | (None, limit) => limit,
+            }
+        }
+        Self {
+            relative: looser(self.relative, other.relative, true),
+            absolute: looser(self.absolute, other.absolute, true),
+            ulps: looser(self.ulps, other.ulps, true),
+            digits: looser(self.digits, other.digits, false),
+        }
+    }
+
+    /// Each limit of the budget, beside what `spent` uses of it.
+    #[inline]
+    fn accounts(self, spent: Spent) -> impl Iterator<Item = (f64, f64)> {
+        let by_digits = self.digits.map(|count| Float::powf(10.0, -count));
+        [
+            (self.relative, spent.relative),
+            (by_digits, spent.relative),
+            (self.absolute, spent.absolute),
+            (self.ulps, spent.ulps),
+        ]
+        .into_iter()
+        .filter_map(|(limit, spent)| Some((limit?, spent)))
+    }
+
+    #[inline]
+    pub(crate) fn allows(self, spent: Spent) -> bool {
+        // A ratio can underflow to zero, which must not meet a limit of zero.
+        spent.absolute == 0.0
+            || self.accounts(spent).any(|(limit, spent)| spent <= limit && limit > 0.0)
+    }
+}
+
+impl fmt::Display for Budget {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        for (name, limit) in [("relative", self.relative), ("absolute", self.absolute)] {
+            let Some(limit) = limit else { continue };
+            write!(f, "{separator}{name} {limit:e}")?;
+            separator = " or ";
+        }
+        for (unit, limit) in [("ulps", self.ulps), ("digits", self.digits)] {
+            let Some(limit) = limit else { continue };
+            write!(f, "{separator}{limit} {unit}")?;
+            separator = " or ";
+        }
+        Ok(())
+    }
+}
+
+/// An error in each of the measures that a budget can limit.
+#[derive(Clone, Copy)]
+pub(crate) struct Spent {
+    pub absolute: f64,
+    pub relative: f64,
+    pub ulps: f64,
+}
+
+impl Spent {
+    #[inline]
+    pub fn by<T: Scalar>(x: Twofold<T>) -> Self {
+        let error = if x.is_known() { x.error.widen() } else { f64::NAN };
+        Self {
+            absolute: error.abs(),
+            relative: relative(x.value.widen(), error),
+            ulps: error.abs() / ulp(x.value),
+        }
+    }
+}
+
+impl<T: Scalar> Twofold<T> {
+    /// Returns the number if its error is within `budget`.
+    ///
+    /// # Errors
+    ///
+    /// If the error is over budget, or unknown.
+    #[inline]
+    pub fn check(self, budget: Budget) -> Result<Self, BudgetExceeded> {
+        if budget.allows(Spent::by(self)) {
+            Ok(self)
+        } else {
+            Err(BudgetExceeded::new(self, budget))
+        }
+    }
+}
+
+/// A number that did not meet its budget. `Display` gives the whole account.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BudgetExceeded {
+    number: Number,
+    budget: Budget,
+    pub(crate) index: Option<usize>,
+    /// That of a traced number, where it is the reason for the failure.
+    pub(crate) uncertainty: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Number {
+    Single(Tf32),
+    Double(Tf64),
+}
+
+impl BudgetExceeded {
+    pub(crate) fn new<T: Scalar>(x: Twofold<T>, budget: Budget) -> Self {
+        let is_single = T::PRECISION == f32::MANTISSA_DIGITS;
+        let number = if is_single {
+            Number::Single(Tf32::round_from(x.widen()))
+        } else {
+            Number::Double(x.widen())
+        };
+        Self { number, budget, index: None, uncertainty: None }
+    }
+
+    /// The number that failed, widened if it was an `f32`.
+    pub fn number(&self) -> Tf64 {
+        match self.number {
+            Number::Single(x) => x.into(),
+            Number::Double(x) => x,
+        }
+    }
+
+    /// The budget that it failed.
+    pub fn budget(&self) -> Budget {
+        self.budget
+    }
+
+    /// From [`sum_within`](crate::prelude::TwofoldIterator::sum_within), the index of the term that
+    /// took the sum over budget.
+    pub fn index(&self) -> Option<usize> {
+        self.index
+    }
+
+    /// The error as a multiple of the most that the budget allows; NaN if the error is unknown.
+    pub fn factor(&self) -> f64 {
+        let spent = match self.number {
+            Number::Single(x) => Spent::by(x),
+            Number::Double(x) => Spent::by(x),
+        };
+        self.budget.accounts(spent).map(|(limit, spent)| spent / limit).fold(f64::NAN, f64::min)
+    }
+
+    fn describe<T: Scalar>(&self, x: Twofold<T>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.uncertainty, self.factor()) {
+            _ if !x.is_known() => f.write_str("the error is unknown (overflow, NaN, or an operand corrected out of a function's domain)"),
+            (Some(uncertainty), _) => write!(f, "the verdict is unknown: the error is itself uncertain by {uncertainty:.2e}"),
+            (None, factor) if factor < 1e4 => write!(f, "the error is {factor:.2} times the budget"),
+            (None, factor) => write!(f, "the error is {factor:.2e} times the budget"),
+        }?;
+        if let Some(index) = self.index {
+            write!(f, " after the term at index {index}")?;
+        }
+        write!(f, "\n           value: {:?}\n           error: {:e}", x.value, x.error())?;
+        if x.is_known() {
+            write!(f, " (relative {:.2e}, {:.2e} ulps)", x.relative_error(), x.error_ulps())?;
+        }
+        if self.uncertainty.is_some() {
+            f.write_str("\n  correct digits: unknown")?;
+        } else {
+            write!(f, "\n  correct digits: {}", x.correct_digits())?;
+        }
+        write!(f, "\n          budget: {}", self.budget)
+    }
+}
+
+impl fmt::Display for BudgetExceeded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.number {
+            Number::Single(x) => self.describe(x, f),
+            Number::Double(x) => self.describe(x, f),
+        }
+    }
+}
+
+impl core::error::Error for BudgetExceeded {}
+
+/// Asserts that the error of a twofold or a traced number is within a [`Budget`].
+///
+/// Name one or more of `relative`, `absolute`, `ulps` and `digits`, of which any one must hold, or
+/// pass a `Budget`. A format string and its arguments may follow.
+///
+/// ```
+/// use twofold::{Budget, Tf64, assert_error_within};
+///
+/// let total: Tf64 = [0.1; 1000].into_iter().sum();
+/// assert_error_within!(total, relative = 1e-12);
+/// assert_error_within!(total, ulps = 4, absolute = 1e-9, "after {} terms", 1000);
+/// assert_error_within!(total, Budget::digits(13));
+/// ```
+///
+/// # Panics
+///
+/// At the caller's line, naming the expression, its value, error and correct digits, the budget,
+/// and how far over it is.
+#[macro_export]
+macro_rules! assert_error_within {
+    ($x:expr, $kind:ident = $limit:expr $(, $kinds:ident = $limits:expr)* $(,)?) => {
+        $crate::assert_error_within!($x, $kind = $limit $(, $kinds = $limits)*, "")
+    };
+    ($x:expr, $kind:ident = $limit:expr, $($kinds:ident = $limits:expr,)* $format:literal $($arguments:tt)*) => {
+        $crate::assert_error_within!(
+            $x,
+            $crate::Budget::$kind(f64::from($limit))$(.or($crate::Budget::$kinds(f64::from($limits))))*,
+            $format $($arguments)*
+        )
+    };
+    ($x:expr, $budget:expr $(,)?) => {
+        $crate::assert_error_within!($x, $budget, "")
+    };
+    ($x:expr, $budget:expr, $format:literal $($arguments:tt)*) => {
+        if let ::core::result::Result::Err(exceeded) = $x.check($budget) {
+            ::core::panic!(
+                "`{}` failed its error budget: {}{}{}",
+                ::core::stringify!($x),
+                exceeded,
+                if $format.is_empty() { "" } else { "\n" },
+                ::core::format_args!($format $($arguments)*),
+            );
+        }
+    };
+}
+
+/// [`assert_error_within!`], in builds with debug assertions only.
+#[macro_export]
+macro_rules! debug_assert_error_within {
+    ($($arguments:tt)*) => {
+        if ::core::cfg!(debug_assertions) {
+            $crate::assert_error_within!($($arguments)*);
+        }
+    };
+}

@@ -1,0 +1,126 @@
+//! The methods and operators that twofolds and traced numbers share.
+//!
+//! [`Tracked`] is the little in which the two differ. The macros here only forward to it.
+
+pub(crate) mod arithmetic;
+pub(crate) mod comparisons;
+pub(crate) mod constants;
+pub(crate) mod conversions;
+pub(crate) mod functions;
+pub(crate) mod operators;
+pub(crate) mod representation;
+
+use core::cmp::Ordering;
+
+use crate::math::{self, Op};
+use crate::{Scalar, Tf64, Twofold};
+
+/// A number that carries a twofold.
+pub(crate) trait Tracked: Copy {
+    type Plain: Scalar;
+    /// The `f64` form of the type.
+    type Wide: Tracked<Plain = f64>;
+
+    fn pair(self) -> Twofold<Self::Plain>;
+
+    /// The same number, with its history.
+    fn widened(self) -> Self::Wide;
+
+    /// The number `x` stands for, as a starting point.
+    #[track_caller]
+    fn input(x: Twofold<Self::Plain>) -> Self;
+
+    /// An input whose error was itself rounded, as that of a decimal or of π is.
+    #[track_caller]
+    fn rounded_input(x: Twofold<Self::Plain>) -> Self;
+
+    /// `result`, which came of applying `op` to `operands`.
+    #[track_caller]
+    fn derived<const N: usize>(
+        op: Op,
+        operands: [Self::Wide; N],
+        result: Twofold<Self::Plain>,
+    ) -> Self;
+
+    /// Notes that the program asked `question` of `self` and `other`.
+    #[track_caller]
+    fn asked(self, question: Question, other: Self);
+
+    #[inline(always)]
+    #[track_caller]
+    fn constant(x: Self::Plain) -> Self {
+        Self::input(Twofold::exact(x))
+    }
+
+    /// The result of a function whose plain result is `value`.
+    #[inline(always)]
+    #[track_caller]
+    fn function<const N: usize>(op: Op, value: Self::Plain, operands: [Self::Wide; N]) -> Self {
+        Self::derived(op, operands, math::evaluate(op, value, operands.map(Tracked::pair)))
+    }
+}
+
+/// Something whose answer can steer a program.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only a trace reads the contents"))]
+pub(crate) enum Question {
+    /// Whether the order of two numbers passes a test, with the operator's name.
+    Holds(&'static str, fn(Ordering) -> bool),
+    Order,
+    Sign,
+    CastToInteger,
+}
+
+impl<T: Scalar> Tracked for Twofold<T> {
+    type Plain = T;
+    type Wide = Tf64;
+
+    #[inline(always)]
+    fn pair(self) -> Self {
+        self
+    }
+    #[inline(always)]
+    fn widened(self) -> Tf64 {
+        self.widen()
+    }
+    #[inline(always)]
+    fn input(x: Self) -> Self {
+        x
+    }
+    #[inline(always)]
+    fn rounded_input(x: Self) -> Self {
+        x
+    }
+    #[inline(always)]
+    fn derived<const N: usize>(_: Op, _: [Tf64; N], result: Self) -> Self {
+        result
+    }
+    #[inline(always)]
+    fn asked(self, _: Question, _: Self) {}
+}
+
+/// Gives `$number<T>` everything that a plain float has.
+macro_rules! float_interface {
+    ($number:ident) => {
+        const _: () = {
+            use num_traits::Float;
+
+            use $crate::forward::*;
+            use $crate::math::Op;
+            use $crate::number::arith;
+            use $crate::{Scalar, Twofold};
+
+            arithmetic::arithmetic!($number);
+            comparisons::comparisons!($number);
+            constants::constants!($number);
+            conversions::conversions!($number);
+            functions::functions!($number);
+            operators::operators!($number);
+            representation::representation!($number);
+        };
+    };
+}
+#[cfg(feature = "std")]
+pub(crate) use float_interface;
+
+float_interface!(Twofold);

@@ -1,0 +1,169 @@
+//! The list of operations, and what each means on exact operands.
+
+use super::tables::{DEGREES_PER_RADIAN, LOG2_E, LOG10_E, RADIANS_PER_DEGREE};
+use super::{atan, exp, hyperbolic, integer, log, power, trig};
+use crate::double_double::Dd;
+use crate::number::arith::exact_mul_add;
+use crate::number::settle::settle;
+use crate::scalar::pow2;
+use crate::{Scalar, Tf64, Twofold};
+
+/// An operation on up to three numbers, named as on `f64`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Op {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    Rem,
+    Neg,
+    MulAdd,
+    Sqrt,
+    Abs,
+    AbsSub,
+    Signum,
+    Copysign,
+    Min,
+    Max,
+    Clamp,
+    Midpoint,
+    Floor,
+    Ceil,
+    Round,
+    RoundTiesEven,
+    Trunc,
+    Fract,
+    DivEuclid,
+    RemEuclid,
+    Pow,
+    Cbrt,
+    Hypot,
+    Exp,
+    Exp2,
+    ExpM1,
+    Ln,
+    Ln1p,
+    Log,
+    Log2,
+    Log10,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+    Atan2,
+    ToDegrees,
+    ToRadians,
+    Sinh,
+    Cosh,
+    Tanh,
+    Asinh,
+    Acosh,
+    Atanh,
+}
+
+impl Op {
+    /// The operation without rounding, to 96 bits or more. Missing operands are ignored.
+    #[inline(always)]
+    pub fn exact(self, operands: &[Dd]) -> Dd {
+        let operand = |index: usize| operands.get(index).copied().unwrap_or(Dd::ZERO);
+        let (x, y, z) = (operand(0), operand(1), operand(2));
+        match self {
+            Self::Add => x + y,
+            Self::Sub => x - y,
+            Self::Mul => x * y,
+            Self::Div => x.scaled_div(y),
+            Self::Rem => integer::rem(x, y),
+            Self::Neg => -x,
+            Self::MulAdd => exact_mul_add(x, y, z),
+            Self::Sqrt => x.sqrt(),
+            Self::Abs => x.abs(),
+            Self::AbsSub => {
+                if x > y {
+                    x - y
+                } else {
+                    Dd::ZERO
+                }
+            }
+            Self::Signum => Dd::ONE.times_sign_of(x.hi),
+            Self::Copysign => x.abs().times_sign_of(y.hi),
+            Self::Min => x.min(y),
+            Self::Max => x.max(y),
+            Self::Clamp => {
+                if y <= z {
+                    x.max(y).min(z)
+                } else {
+                    Dd::NAN
+                }
+            }
+            Self::Midpoint => x.ldexp(-1) + y.ldexp(-1),
+            Self::Floor => integer::floor(x),
+            Self::Ceil => -integer::floor(-x),
+            Self::Round => integer::round(x),
+            Self::RoundTiesEven => integer::round_ties_even(x),
+            Self::Trunc => integer::trunc(x),
+            Self::Fract => x - integer::trunc(x),
+            Self::DivEuclid => integer::div_euclid(x, y),
+            Self::RemEuclid => integer::rem_euclid(x, y),
+            Self::Pow => power::pow(x, y),
+            Self::Cbrt => power::cbrt(x),
+            Self::Hypot => power::hypot(x, y),
+            Self::Exp => exp::exp(x),
+            Self::Exp2 => exp::exp2(x),
+            Self::ExpM1 => exp::exp_m1(x),
+            Self::Ln => log::ln(x),
+            Self::Ln1p => log::ln_1p(x),
+            Self::Log => log::ln(x) / log::ln(y),
+            Self::Log2 => log::ln(x) * LOG2_E,
+            Self::Log10 => log::ln(x) * LOG10_E,
+            Self::Sin => trig::sin(x),
+            Self::Cos => trig::cos(x),
+            Self::Tan => trig::tan(x),
+            Self::Asin => atan::asin(x),
+            Self::Acos => atan::acos(x),
+            Self::Atan => atan::atan2(x, Dd::ONE),
+            Self::Atan2 => atan::atan2(x, y),
+            Self::ToDegrees => x * DEGREES_PER_RADIAN,
+            Self::ToRadians => x * RADIANS_PER_DEGREE,
+            Self::Sinh => hyperbolic::sinh(x),
+            Self::Cosh => hyperbolic::cosh(x),
+            Self::Tanh => hyperbolic::tanh(x),
+            Self::Asinh => hyperbolic::asinh(x),
+            Self::Acosh => hyperbolic::acosh(x),
+            Self::Atanh => hyperbolic::atanh(x),
+        }
+    }
+
+    /// Whether an infinite result of these finite values is a pole rather than an overflow.
+    fn is_at_pole(self, operands: &[Tf64]) -> bool {
+        match self {
+            Self::Div | Self::DivEuclid => operands[1].value == 0.0,
+            Self::Pow => operands[0].value == 0.0,
+            Self::Ln | Self::Ln1p | Self::Log | Self::Log2 | Self::Log10 | Self::Atanh => true,
+            _ => false,
+        }
+    }
+
+    /// Whether results that are floats, as of `log10(1000)`, come through inexact steps.
+    fn blurs_exact_results(self) -> bool {
+        matches!(self, Self::Pow | Self::Log | Self::Log2 | Self::Log10)
+    }
+}
+
+/// Pairs `value`, the plain result of `op`, with its error.
+#[inline(always)]
+pub(crate) fn evaluate<T: Scalar, const N: usize>(
+    op: Op,
+    value: T,
+    operands: [Tf64; N],
+) -> Twofold<T> {
+    let result =
+        settle(value, operands, || op.is_at_pole(&operands), |corrected| op.exact(&corrected));
+    // An error below the functions' own accuracy is noise, except beside a power that rounded to 1.
+    let is_noise = op.blurs_exact_results()
+        && result.error.abs().widen() < value.abs().widen() * pow2(-100)
+        && (op != Op::Pow || value.abs() != T::one())
+        && operands.iter().all(|x| x.error == 0.0);
+    if is_noise { Twofold::exact(value) } else { result }
+}

@@ -1,0 +1,82 @@
+//! Powers and roots.
+
+use num_traits::Float;
+
+use super::exp::{Exponential, SATURATION, exp};
+use super::integer::floor;
+use super::log::precise_ln;
+use crate::double_double::Dd;
+use crate::eft::two_product;
+use crate::scalar::{exponent, pow2};
+
+/// `x^y`, with the special cases of IEEE 754's `pow`.
+pub(super) fn pow(x: Dd, y: Dd) -> Dd {
+    let magnitude = positive_pow(x.abs(), y);
+    if x.hi.is_sign_positive() || y.hi.is_infinite() {
+        magnitude
+    } else if floor(y) != y {
+        if x.hi == 0.0 || x.hi.is_infinite() { magnitude } else { Dd::NAN }
+    } else if floor(y.ldexp(-1)) == y.ldexp(-1) {
+        magnitude
+    } else {
+        -magnitude
+    }
+}
+
+fn positive_pow(x: Dd, y: Dd) -> Dd {
+    if y.hi == 0.0 || x == Dd::ONE {
+        return Dd::ONE;
+    }
+    if x.hi == 0.0 || x.hi.is_infinite() || y.hi.is_infinite() {
+        return if (x > Dd::ONE) == (y.hi > 0.0) { f64::INFINITY.into() } else { Dd::ZERO };
+    }
+    // Squaring multiplies its rounding errors by n, so it serves small exponents only.
+    let n = y.hi as i32;
+    if y == f64::from(n).into()
+        && n.unsigned_abs() <= 16
+        && ((exponent(x.hi).abs() + 1) * n.abs()) < 900
+    {
+        let power = by_squaring(x, n.unsigned_abs());
+        return if n < 0 { Dd::ONE / power } else { power };
+    }
+    let ln_x = precise_ln(x);
+    let rough = ln_x.pair.hi * y.hi;
+    if rough.abs() > SATURATION {
+        exp(rough.into())
+    } else {
+        Exponential::of(ln_x.times(y)).ldexp(0)
+    }
+}
+
+fn by_squaring(x: Dd, n: u32) -> Dd {
+    (0..n.ilog2())
+        .rev()
+        .fold(x, |power, bit| if n >> bit & 1 == 1 { power * power * x } else { power * power })
+}
+
+/// One step of second order from the plain root.
+pub(super) fn cbrt(x: Dd) -> Dd {
+    if x.hi == 0.0 || x.hi.is_infinite() {
+        return x;
+    }
+    let scale = exponent(x.hi) / 3;
+    let x = x.ldexp(-3 * scale);
+    let root = Float::cbrt(x.hi);
+    let (square, square_residual) = two_product(root, root);
+    let (cube, cube_residual) = two_product(square, root);
+    let shortfall = ((x.hi - cube) - cube_residual) + (x.lo - square_residual * root);
+    // (root + d)³ = x gives d = step - step²/root + O(step³).
+    let step = shortfall / (3.0 * square);
+    Dd::normalised(root, step - step * step / root).ldexp(scale)
+}
+
+#[inline]
+pub(super) fn hypot(x: Dd, y: Dd) -> Dd {
+    let larger = x.hi.abs().max(y.hi.abs());
+    if (pow2(-400)..pow2(400)).contains(&larger) {
+        return (x * x + y * y).sqrt();
+    }
+    let scale = exponent(larger);
+    let (x, y) = (x.ldexp(-scale), y.ldexp(-scale));
+    (x * x + y * y).sqrt().ldexp(scale)
+}

@@ -1,0 +1,128 @@
+//! The slice sum, fed a chunk at a time.
+
+use core::marker::PhantomData;
+
+use super::Backend;
+use super::input::Input;
+use super::kernel::Resume;
+use super::lanes::{Lanes, lane_count};
+use super::method::Rigorous;
+use super::tree::block_len;
+use crate::{Scalar, Twofold};
+
+/// Sums a stream in constant memory, with the bits that [`sum`](crate::sum) gives on the whole of
+/// it, however it is cut into chunks.
+///
+/// ```
+/// let data = vec![0.1_f32; 100_000];
+/// let mut accumulator = twofold::Accumulator::new();
+/// for chunk in data.chunks(777) {
+///     accumulator.add_slice(chunk);
+/// }
+/// assert_eq!(accumulator.total().error(), twofold::sum(&data).error());
+/// ```
+#[derive(Clone, Debug)]
+pub struct Accumulator<T: Scalar> {
+    count: u64,
+    /// The block being filled.
+    lanes: Lanes<T>,
+    /// Where bit `k` of the number of full blocks is set, `subtrees[k]` is the sum of 2^k of them.
+    subtrees: [Twofold<T>; 52],
+}
+
+impl<T: Scalar> Accumulator<T> {
+    /// An accumulator with no terms.
+    pub fn new() -> Self {
+        Self { count: 0, lanes: Lanes::empty(), subtrees: [Twofold::default(); 52] }
+    }
+
+    /// Adds one term. Slices are much faster.
+    #[inline]
+    pub fn add(&mut self, term: T) {
+        self.lanes.advance::<Rigorous, T, 1>(self.filled(), Input::terms(&[term]));
+        self.count_terms(1);
+    }
+
+    /// Adds the terms of a slice, in order.
+    pub fn add_slice(&mut self, mut terms: &[T]) {
+        let backend = Backend::detect();
+        while !terms.is_empty() {
+            let (part, rest) = terms.split_at(terms.len().min(block_len::<T>() - self.filled()));
+            if part.len() == block_len::<T>() {
+                self.count += part.len() as u64;
+                self.file_block(backend.sum(part));
+            } else {
+                self.fill_block(backend, part);
+            }
+            terms = rest;
+        }
+    }
+
+    /// The number of terms so far.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The sum of the terms so far. More may be added afterwards.
+    pub fn total(&self) -> Twofold<T> {
+        let blocks = self.full_blocks();
+        let subtrees =
+            self.subtrees.iter().enumerate().filter(|(level, _)| blocks >> level & 1 == 1);
+        subtrees.fold(self.lanes.merged(), |later, (_, earlier)| earlier + later)
+    }
+
+    fn full_blocks(&self) -> u64 {
+        self.count / block_len::<T>() as u64
+    }
+
+    /// The number of terms in the block being filled.
+    fn filled(&self) -> usize {
+        (self.count % block_len::<T>() as u64) as usize
+    }
+
+    fn fill_block(&mut self, backend: Backend, terms: &[T]) {
+        let to_next_row = self.filled().wrapping_neg() % lane_count::<T>();
+        let (head, rows) = terms.split_at(to_next_row.min(terms.len()));
+        self.lanes.advance::<Rigorous, T, 1>(self.filled(), Input::terms(head));
+        match backend.run(Resume::<Rigorous, T>(&self.lanes, rows, PhantomData)) {
+            Some(lanes) => self.lanes = lanes,
+            None => self.lanes.advance::<Rigorous, T, 1>(0, Input::terms(rows)),
+        }
+        self.count_terms(terms.len());
+    }
+
+    /// Counts terms just added to the lanes, and closes the block if they filled it.
+    #[inline]
+    fn count_terms(&mut self, added: usize) {
+        self.count += added as u64;
+        if self.filled() == 0 {
+            let block = core::mem::replace(&mut self.lanes, Lanes::empty()).merged();
+            self.file_block(block);
+        }
+    }
+
+    /// Merges the block just counted with the subtrees of its size, like a carry in binary.
+    fn file_block(&mut self, block: Twofold<T>) {
+        let level = self.full_blocks().trailing_zeros() as usize;
+        self.subtrees[level] =
+            self.subtrees[..level].iter().fold(block, |later, earlier| earlier + later);
+    }
+}
+
+impl<T: Scalar> Default for Accumulator<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Scalar> Extend<T> for Accumulator<T> {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, terms: I) {
+        terms.into_iter().for_each(|term| self.add(term));
+    }
+}
+
+impl<'a, T: Scalar> Extend<&'a T> for Accumulator<T> {
+    fn extend<I: IntoIterator<Item = &'a T>>(&mut self, terms: I) {
+        self.extend(terms.into_iter().copied());
+    }
+}

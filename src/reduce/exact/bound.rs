@@ -1,0 +1,84 @@
+//! A proven bound on what the vector loop loses, and when it settles the rounding.
+//!
+//! # The bound
+//!
+//! Let u be half the machine epsilon and η the least subnormal. An addition with result r is off by
+//! at most u·|r|. A fused multiply-add is off by at most u·|r| + η/2. Overflow anywhere leaves the
+//! error or the slack infinite or NaN, and nothing is settled; so suppose there is none.
+//!
+//! Two-sum is exact, so `exact - (sum + error)` is the total of these roundings and no others:
+//!
+//! - A step of a sum rounds `e' = e + t` alone: at most u·|e'|.
+//! - A step of a dot rounds `d = x·y - taken`, `t = a + d` and `e' = e + t`: at most
+//!   u·(|d| + |t| + |e'|) + η/2. Now |t| ≤ |e| + (1 + u)·|e'|, and a lane's first e is 0 and each
+//!   other e is an earlier e'. So a lane's steps lose at most (3 + u)·u·Σ(|d| + |e'|), and η/2 each.
+//! - A merge rounds `i = e₁ + e₂` and `e' = i + t`: at most u·(|i| + |e'|).
+//!
+//! `Bounded` adds up just these magnitudes as `slack`. Each passes through fewer than 400 additions
+//! of non-negative numbers (257 in its lane, 2 for each of at most 57 levels), so the true total is
+//! below (1 + 2^-15)·slack, even in `f32`. For n terms the loss is therefore at most
+//!
+//! ```text
+//! sum: 1.01·u·slack        dot: 3.03·u·slack + n·η
+//! ```
+//!
+//! The margin of 1% covers the rounding of these expressions. If the first underflows, it still
+//! bounds the loss, which is a multiple of η; in the second, n·η has η/2 to spare.
+//!
+//! # Settling
+//!
+//! Split `sum + error = nearest + rest` exactly. If `|rest| + loss` is under half the gap from
+//! `nearest` to its closer neighbour, the exact result rounds to `nearest`.
+//!
+//! That cannot hold at a tie or at zero, both of which data with few digits often hits. But if all
+//! terms are multiples of a power of two g, so is every result above, and so is the loss. A loss
+//! below g is then none at all, and `sum + error` is exact.
+
+use super::grain::Grain;
+use crate::Scalar;
+use crate::eft::two_sum;
+use crate::reduce::Backend;
+use crate::reduce::input::Input;
+use crate::reduce::method::Bounded;
+use crate::reduce::tree::reduce;
+use crate::scalar::least_subnormal;
+
+/// The correctly rounded result, if the vector loop can prove it.
+#[inline]
+pub(super) fn settled<T: Scalar, const N: usize>(
+    backend: Backend,
+    input: Input<'_, T, N>,
+) -> Option<T> {
+    let partial = reduce::<Bounded, T, T, N>(backend, input);
+    let rounding = 1.01 * (T::epsilon().widen() / 2.0) * partial.slack.widen();
+    // For `f64`, n·η is the float whose bits are n; a subnormal product would be slow on some CPUs.
+    let underflow = || match T::PRECISION {
+        f64::MANTISSA_DIGITS => f64::from_bits(input.len() as u64),
+        _ => input.len() as f64 * least_subnormal::<T>(),
+    };
+    let loss = if N == 1 { rounding } else { 3.0 * rounding + underflow() };
+    let (nearest, rest) = two_sum(partial.sum, partial.error);
+    if !(rest.is_finite() && loss.is_finite()) {
+        return None;
+    }
+    // The gap towards zero is the smaller one. Rounding is monotonic, so the test errs safely.
+    let gap = (nearest.abs() + (-nearest.abs()).float_above()).widen();
+    let is_settled = loss == 0.0
+        || nearest != T::zero() && 2.0 * (rest.abs().widen() + loss) < gap
+        || is_finer_than_terms(backend, input, loss);
+    is_settled.then(|| partial.twofold().corrected())
+}
+
+/// Whether `loss` is below a power of two that divides every term.
+#[inline(never)]
+fn is_finer_than_terms<T: Scalar, const N: usize>(
+    backend: Backend,
+    input: Input<'_, T, N>,
+    loss: f64,
+) -> bool {
+    let divides_all = |input: Input<'_, T, N>| {
+        loss < input.0.iter().map(|slice| backend.run(Grain(slice))).product::<f64>()
+    };
+    // Data that fails nearly always does so at once.
+    divides_all(input.split_at(input.len().min(32)).0) && divides_all(input)
+}

@@ -1,0 +1,189 @@
+//! The vector loop, written once for all methods, float types and back ends.
+//!
+//! It knows nothing of overflow or NaN. Those leave an error that is not finite, and the caller
+//! then repeats the work in [`Lanes`].
+
+use core::marker::PhantomData;
+
+use fearless_simd::{Simd, SimdBase, SimdFloat, SimdSplit};
+
+use super::backend::{Vectorised, has_spare_fma_pipes};
+use super::input::{Input, Load};
+use super::lanes::{Lanes, lane_count};
+use super::method::{Method, Partial, Unit};
+use crate::Scalar;
+use crate::scalar::Primitive;
+
+/// The lanes of a block, as two vectors.
+type Row<T, S> = [Partial<<T as Primitive>::Vector<S>>; 2];
+
+/// Reduces at most one block.
+pub(super) struct Block<'a, M, T, I, const N: usize>(pub Input<'a, I, N>, pub PhantomData<(M, T)>);
+
+impl<M: Method, T: Scalar, I: Load<T>, const N: usize> Vectorised for Block<'_, M, T, I, N> {
+    type Output = Partial<T>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Partial<T> {
+        let Partial { sum, error, slack } = Partial::<T>::empty();
+        let empty = Partial {
+            sum: SimdBase::splat(simd, sum),
+            error: SimdBase::splat(simd, error),
+            slack: SimdBase::splat(simd, slack),
+        };
+        merge_lanes::<M, T, S>(advance::<M, T, I, S, N>(simd, [empty; 2], self.0))
+    }
+}
+
+/// Carries on with lanes that stand at the start of a row.
+pub(super) struct Resume<'a, M, T: Scalar>(pub &'a Lanes<T>, pub &'a [T], pub PhantomData<M>);
+
+impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
+    /// `None` if an error is not finite.
+    type Output = Option<Lanes<T>>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Option<Lanes<T>> {
+        let mut lanes = *self.0;
+        let zero = T::Vector::splat(simd, T::zero());
+        let mut row = [Partial { sum: zero, error: zero, slack: zero }; 2];
+        let width = lane_count::<T>() / 2;
+        for (half, vector) in row.iter_mut().enumerate() {
+            vector.sum = T::load(simd, &lanes.sums.as_ref()[half * width..][..width]);
+            vector.error = T::load(simd, &lanes.errors.as_ref()[half * width..][..width]);
+        }
+        let row = advance::<M, T, T, S, 1>(simd, row, Input::terms(self.1));
+        for (half, vector) in row.iter().enumerate() {
+            vector.sum.store_slice(&mut lanes.sums.as_mut()[half * width..][..width]);
+            vector.error.store_slice(&mut lanes.errors.as_mut()[half * width..][..width]);
+        }
+        (row[0].error + row[1].error).reduce_sum().is_finite().then_some(lanes)
+    }
+}
+
+#[inline(always)]
+fn advance<M: Method, T: Scalar, I: Load<T>, S: Simd, const N: usize>(
+    simd: S,
+    mut row: Row<T, S>,
+    input: Input<'_, I, N>,
+) -> Row<T, S> {
+    let (lanes, width) = (lane_count::<T>(), lane_count::<T>() / 2);
+    // The compiler would fold `a·1 + b` back into an addition if it could see the 1.
+    let one = T::Vector::splat(simd, core::hint::black_box(T::one()));
+    let units = [false, true].map(|is_second| VectorUnit { simd, one, is_second });
+    let mut rest = input;
+    while rest.len() >= lanes {
+        let (next, after) = rest.split_at(lanes);
+        let (first, second) = next.split_at(width);
+        row[0] = M::step(units[0], row[0], load::<T, I, S, N>(simd, first));
+        row[1] = M::step(units[1], row[1], load::<T, I, S, N>(simd, second));
+        rest = after;
+    }
+    if rest.len() >= width {
+        let (first, second) = rest.split_at(width);
+        row[0] = M::step(units[0], row[0], load::<T, I, S, N>(simd, first));
+        row[1] = step_some::<M, T, I, S, N>(units[1], row[1], second);
+    } else {
+        row[0] = step_some::<M, T, I, S, N>(units[0], row[0], rest);
+    }
+    row
+}
+
+#[inline(always)]
+fn load<T: Scalar, I: Load<T>, S: Simd, const N: usize>(
+    simd: S,
+    input: Input<'_, I, N>,
+) -> [T::Vector<S>; N] {
+    let mut factors = [I::load(simd, input.0[0]); N];
+    factors[N - 1] = I::load(simd, input.0[N - 1]);
+    factors
+}
+
+/// Steps as many lanes as there are terms, which is fewer than a vector.
+#[inline(always)]
+fn step_some<M: Method, T: Scalar, I: Load<T>, S: Simd, const N: usize>(
+    unit: VectorUnit<S, T::Vector<S>>,
+    lanes: Partial<T::Vector<S>>,
+    input: Input<'_, I, N>,
+) -> Partial<T::Vector<S>> {
+    use fearless_simd::Select;
+    if input.len() == 0 {
+        return lanes;
+    }
+    let simd = unit.simd;
+    let mut factors = [lanes.sum; N];
+    for (factor, slice) in factors.iter_mut().zip(input.0) {
+        *factor = SimdBase::from_fn(
+            simd,
+            #[inline(always)]
+            |lane| T::narrow(slice[lane.min(slice.len() - 1)].widen()),
+        );
+    }
+    let stepped = M::step(unit, lanes, factors);
+    let indices = T::Vector::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| T::narrow(lane as f64),
+    );
+    let is_used = indices.simd_lt(T::narrow(f64::from(input.len() as i32)));
+    Partial {
+        sum: is_used.select(stepped.sum, lanes.sum),
+        error: is_used.select(stepped.error, lanes.error),
+        slack: is_used.select(stepped.slack, lanes.slack),
+    }
+}
+
+#[inline(always)]
+fn merge_lanes<M: Method, T: Scalar, S: Simd>([first, second]: Row<T, S>) -> Partial<T> {
+    let quarter = halve::<M, S, _>(halve::<M, S, _>(M::merge(first, second, SimdBase::abs)));
+    let lane = |i: usize| Partial {
+        sum: quarter.sum[i],
+        error: quarter.error[i],
+        slack: quarter.slack[i],
+    };
+    if quarter.sum.as_slice().len() == 2 {
+        M::merge(lane(0), lane(1), T::abs)
+    } else {
+        M::merge(M::merge(lane(0), lane(2), T::abs), M::merge(lane(1), lane(3), T::abs), T::abs)
+    }
+}
+
+#[inline(always)]
+fn halve<M: Method, S: Simd, V: SimdSplit<S>>(lanes: Partial<V>) -> Partial<V::Split> {
+    let (sum, error, slack) = (lanes.sum.split(), lanes.error.split(), lanes.slack.split());
+    let low = Partial { sum: sum.0, error: error.0, slack: slack.0 };
+    M::merge(low, Partial { sum: sum.1, error: error.1, slack: slack.1 }, SimdBase::abs)
+}
+
+#[derive(Clone, Copy)]
+struct VectorUnit<S, V> {
+    simd: S,
+    one: V,
+    is_second: bool,
+}
+
+/// `a·1 ± b`, fused, has the bits of `a ± b`.
+impl<S: Simd, V: SimdFloat<S>> Unit for VectorUnit<S, V> {
+    type V = V;
+
+    #[inline(always)]
+    fn product_minus(self, a: V, b: V, c: V) -> V {
+        a.mul_sub_precise(b, c)
+    }
+    #[inline(always)]
+    fn magnitude(self, a: V) -> V {
+        a.abs()
+    }
+    #[inline(always)]
+    fn spare_add(self, a: V, b: V) -> V {
+        if has_spare_fma_pipes(self.simd) { a.mul_add_precise(self.one, b) } else { a + b }
+    }
+    #[inline(always)]
+    fn spare_sub(self, a: V, b: V) -> V {
+        if has_spare_fma_pipes(self.simd) { a.mul_sub_precise(self.one, b) } else { a - b }
+    }
+    #[inline(always)]
+    fn is_second(self) -> bool {
+        self.is_second
+    }
+}

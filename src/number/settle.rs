@@ -18,7 +18,8 @@ pub(crate) fn settle<T: Scalar, const N: usize>(
     let mut corrected = [Dd::ZERO; N];
     for (corrected, operand) in corrected.iter_mut().zip(operands) {
         *corrected = operand.unrounded();
-        if !corrected.hi.is_finite() && !(operand.value.is_infinite() && operand.is_known()) {
+        let is_exact_infinity = operand.value.is_infinite() && operand.is_known();
+        if !(corrected.hi.is_finite() || is_exact_infinity) {
             return Twofold::unknown(value);
         }
     }

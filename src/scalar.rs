@@ -38,9 +38,11 @@ impl Scalar for f32 {}
 impl Scalar for f64 {}
 
 /// What generic code needs beyond `num_traits::Float`. Users cannot name it, which seals [`Scalar`].
-pub trait Primitive: SimdFloatElement {
+pub trait Primitive: Copy {
+    /// `Self`, as the element of a vector. As a supertrait it would make `T::from` ambiguous.
+    type Element: SimdFloatElement;
     /// A 64-byte vector, which a narrower CPU keeps in several registers.
-    type Vector<S: Simd>: SimdFloat<S, Element = Self> + SimdSplit<S, Split: SimdSplit<S>>;
+    type Vector<S: Simd>: SimdFloat<S, Element = Self::Element> + SimdSplit<S, Split: SimdSplit<S>>;
     /// The elements of two such vectors.
     type Row: Copy + Debug + Default + AsRef<[Self]> + AsMut<[Self]> + Send + Sync;
 
@@ -58,11 +60,16 @@ pub trait Primitive: SimdFloatElement {
     fn narrow(x: f64) -> Self;
     fn float_above(self) -> Self;
     fn halfway_to(self, other: Self) -> Self;
+    fn element(self) -> Self::Element;
+    fn from_element(x: Self::Element) -> Self;
+    fn elements(x: &[Self]) -> &[Self::Element];
+    fn from_elements(x: &[Self::Element]) -> &[Self];
 }
 
 macro_rules! primitive {
     ($float:ident, $vector:ident, $digits:literal) => {
         impl Primitive for $float {
+            type Element = Self;
             type Vector<S: Simd> = $vector<S>;
             type Row = [$float; 128 / size_of::<$float>()];
 
@@ -88,6 +95,22 @@ macro_rules! primitive {
             #[inline]
             fn halfway_to(self, other: Self) -> Self {
                 self.midpoint(other)
+            }
+            #[inline(always)]
+            fn element(self) -> Self {
+                self
+            }
+            #[inline(always)]
+            fn from_element(x: Self) -> Self {
+                x
+            }
+            #[inline(always)]
+            fn elements(x: &[Self]) -> &[Self] {
+                x
+            }
+            #[inline(always)]
+            fn from_elements(x: &[Self]) -> &[Self] {
+                x
             }
         }
     };

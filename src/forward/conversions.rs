@@ -42,7 +42,7 @@ macro_rules! conversions {
             #[inline]
             #[track_caller]
             fn from(n: $integer) -> Self {
-                Self::rounded_input(Twofold::from_integer(n))
+                Self::integer_input(Twofold::from_integer(n))
             }
         }
     )*};

@@ -13,6 +13,7 @@ pub(crate) mod representation;
 use core::cmp::Ordering;
 
 use crate::math::{self, Op};
+use crate::scalar::Primitive;
 use crate::{Scalar, Tf64, Twofold};
 
 /// A number that carries a twofold.
@@ -20,6 +21,8 @@ pub(crate) trait Tracked: Copy {
     type Plain: Scalar;
     /// The `f64` form of the type.
     type Wide: Tracked<Plain = f64>;
+    /// The `f32` form.
+    type Single: Tracked<Plain = f32, Wide = Self::Wide>;
 
     fn pair(self) -> Twofold<Self::Plain>;
 
@@ -30,9 +33,9 @@ pub(crate) trait Tracked: Copy {
     #[track_caller]
     fn input(x: Twofold<Self::Plain>) -> Self;
 
-    /// An input whose error was itself rounded, as that of a decimal or of π is.
+    /// An integer, rounded. If it is very wide, so is its error.
     #[track_caller]
-    fn rounded_input(x: Twofold<Self::Plain>) -> Self;
+    fn integer_input(x: Twofold<Self::Plain>) -> Self;
 
     /// `result`, which came of applying `op` to `operands`.
     #[track_caller]
@@ -50,6 +53,25 @@ pub(crate) trait Tracked: Copy {
     #[track_caller]
     fn constant(x: Self::Plain) -> Self {
         Self::input(Twofold::exact(x))
+    }
+
+    /// `x` in this type's width, with the rounding added to the error.
+    #[inline]
+    #[track_caller]
+    fn converted(x: Self::Wide) -> Self {
+        Self::derived(Op::Convert, [x], Twofold::narrowed(x.pair()))
+    }
+
+    /// The float `x` in this type's width: a constant if it fits, and otherwise a conversion.
+    #[inline]
+    #[track_caller]
+    fn from_float(x: f64) -> Self {
+        let nearest = Self::Plain::narrow(x);
+        if nearest.widen() == x {
+            Self::constant(nearest)
+        } else {
+            Self::converted(Tracked::constant(x))
+        }
     }
 
     /// The result of a function whose plain result is `value`.
@@ -74,6 +96,7 @@ pub(crate) enum Question {
 impl<T: Scalar> Tracked for Twofold<T> {
     type Plain = T;
     type Wide = Tf64;
+    type Single = Twofold<f32>;
 
     #[inline(always)]
     fn pair(self) -> Self {
@@ -88,7 +111,7 @@ impl<T: Scalar> Tracked for Twofold<T> {
         x
     }
     #[inline(always)]
-    fn rounded_input(x: Self) -> Self {
+    fn integer_input(x: Self) -> Self {
         x
     }
     #[inline(always)]

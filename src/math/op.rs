@@ -8,59 +8,39 @@ use crate::number::settle::settle;
 use crate::scalar::pow2;
 use crate::{Scalar, Tf64, Twofold};
 
-/// An operation on up to three numbers, named as on `f64`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Op {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Rem,
-    Neg,
-    MulAdd,
-    Sqrt,
-    Abs,
-    AbsSub,
-    Signum,
-    Copysign,
-    Min,
-    Max,
-    Clamp,
-    Midpoint,
-    Floor,
-    Ceil,
-    Round,
-    RoundTiesEven,
-    Trunc,
-    Fract,
-    DivEuclid,
-    RemEuclid,
-    Pow,
-    Cbrt,
-    Hypot,
-    Exp,
-    Exp2,
-    ExpM1,
-    Ln,
-    Ln1p,
-    Log,
-    Log2,
-    Log10,
-    Sin,
-    Cos,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
-    Atan2,
-    ToDegrees,
-    ToRadians,
-    Sinh,
-    Cosh,
-    Tanh,
-    Asinh,
-    Acosh,
-    Atanh,
+macro_rules! ops {
+    ($($op:ident $name:literal)*) => {
+        /// An operation on up to three numbers.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[cfg_attr(not(feature = "std"), allow(dead_code, reason = "some are for traces only"))]
+        pub(crate) enum Op {
+            $($op),*
+        }
+
+        #[cfg(feature = "std")]
+        impl Op {
+            /// In the order of their discriminants.
+            pub const ALL: &[Self] = &[$(Self::$op),*];
+
+            /// As the user's code spells it.
+            pub fn name(self) -> &'static str {
+                [$($name),*][self as usize]
+            }
+        }
+    };
+}
+
+ops! {
+    Add "+"  Sub "-"  Mul "*"  Div "/"  Rem "%"  Neg "negation"  Convert "conversion"
+    MulAdd "mul_add"  Sqrt "sqrt"  Abs "abs"  AbsSub "abs_sub"  Signum "signum"  Copysign "copysign"
+    Min "min"  Max "max"  Clamp "clamp"  Midpoint "midpoint"
+    Floor "floor"  Ceil "ceil"  Round "round"  RoundTiesEven "round_ties_even"  Trunc "trunc"
+    Fract "fract"  DivEuclid "div_euclid"  RemEuclid "rem_euclid"
+    Pow "pow"  Cbrt "cbrt"  Hypot "hypot"  Exp "exp"  Exp2 "exp2"  ExpM1 "exp_m1"
+    Ln "ln"  Ln1p "ln_1p"  Log "log"  Log2 "log2"  Log10 "log10"
+    Sin "sin"  Cos "cos"  Tan "tan"  Asin "asin"  Acos "acos"  Atan "atan"  Atan2 "atan2"
+    ToDegrees "to_degrees"  ToRadians "to_radians"
+    Sinh "sinh"  Cosh "cosh"  Tanh "tanh"  Asinh "asinh"  Acosh "acosh"  Atanh "atanh"
 }
 
 impl Op {
@@ -76,6 +56,7 @@ impl Op {
             Self::Div => x.scaled_div(y),
             Self::Rem => integer::rem(x, y),
             Self::Neg => -x,
+            Self::Convert => x,
             Self::MulAdd => exact_mul_add(x, y, z),
             Self::Sqrt => x.sqrt(),
             Self::Abs => x.abs(),

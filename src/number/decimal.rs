@@ -26,6 +26,17 @@ pub(super) fn conversion_error(text: &str, value: f64) -> f64 {
     error * value.signum() + 0.0
 }
 
+/// Whether `text`, which std parsed to the finite `value`, is that float to the last digit.
+#[cfg(feature = "std")]
+pub(crate) fn is_exactly(text: &str, value: f64) -> bool {
+    if value == 0.0 {
+        let mut significand = text.bytes().take_while(|byte| !b"eE".contains(byte));
+        return !significand.any(|byte| (b'1'..=b'9').contains(&byte));
+    }
+    let decimal = Decimal::new(text.trim_start_matches(['+', '-']));
+    Places::new(&decimal).digits == Places::of_float(value.abs()).digits
+}
+
 /// A valid unsigned decimal number.
 struct Decimal<'a> {
     whole: &'a str,
@@ -68,10 +79,7 @@ impl<'a> Decimal<'a> {
 
     /// Subtracts the float's full decimal expansion digit by digit, and lets std round the result.
     fn long_error(&self, value: f64) -> f64 {
-        let (significand, exponent, _) = value.integer_decode();
-        let decimals = (-i32::from(exponent) - significand.trailing_zeros() as i32).max(0) as usize;
-        let expansion = TextBuffer::<PLACES>::new(format_args!("{value:.decimals$}"));
-        let (decimal, float) = (Places::new(self), Places::new(&Decimal::new(expansion.as_str())));
+        let (decimal, float) = (Places::new(self), Places::of_float(value));
         let (sign, difference) = if decimal.digits >= float.digits {
             (1.0, decimal.minus(&float))
         } else {
@@ -99,6 +107,13 @@ impl Places {
             places.end = index + 1;
         }
         places
+    }
+
+    fn of_float(value: f64) -> Self {
+        let (significand, exponent, _) = value.integer_decode();
+        let decimals = (-i32::from(exponent) - significand.trailing_zeros() as i32).max(0) as usize;
+        let expansion = TextBuffer::<PLACES>::new(format_args!("{value:.decimals$}"));
+        Self::new(&Decimal::new(expansion.as_str()))
     }
 
     fn minus(mut self, smaller: &Self) -> Self {

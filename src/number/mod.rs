@@ -4,7 +4,7 @@ mod accuracy;
 pub(crate) mod arith;
 mod compare;
 mod convert;
-mod decimal;
+pub(crate) mod decimal;
 mod format;
 mod parse;
 pub(crate) mod settle;

@@ -58,7 +58,7 @@ pub(super) trait Load<T: Scalar>: Scalar {
 impl<T: Scalar> Load<T> for T {
     #[inline(always)]
     fn load<S: Simd>(simd: S, elements: &[T]) -> T::Vector<S> {
-        SimdBase::from_slice(simd, elements)
+        SimdBase::from_slice(simd, T::elements(elements))
     }
 }
 

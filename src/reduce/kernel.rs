@@ -27,9 +27,9 @@ impl<M: Method, T: Scalar, I: Load<T>, const N: usize> Vectorised for Block<'_, 
     fn run<S: Simd>(self, simd: S) -> Partial<T> {
         let Partial { sum, error, slack } = Partial::<T>::empty();
         let empty = Partial {
-            sum: SimdBase::splat(simd, sum),
-            error: SimdBase::splat(simd, error),
-            slack: SimdBase::splat(simd, slack),
+            sum: SimdBase::splat(simd, sum.element()),
+            error: SimdBase::splat(simd, error.element()),
+            slack: SimdBase::splat(simd, slack.element()),
         };
         merge_lanes::<M, T, S>(advance::<M, T, I, S, N>(simd, [empty; 2], self.0))
     }
@@ -45,7 +45,7 @@ impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Option<Lanes<T>> {
         let mut lanes = *self.0;
-        let zero = T::Vector::splat(simd, T::zero());
+        let zero = T::Vector::splat(simd, T::zero().element());
         let mut row = [Partial { sum: zero, error: zero, slack: zero }; 2];
         let width = lane_count::<T>() / 2;
         for (half, vector) in row.iter_mut().enumerate() {
@@ -54,10 +54,12 @@ impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
         }
         let row = advance::<M, T, T, S, 1>(simd, row, Input::terms(self.1));
         for (half, vector) in row.iter().enumerate() {
-            vector.sum.store_slice(&mut lanes.sums.as_mut()[half * width..][..width]);
-            vector.error.store_slice(&mut lanes.errors.as_mut()[half * width..][..width]);
+            lanes.sums.as_mut()[half * width..][..width]
+                .copy_from_slice(T::from_elements(vector.sum.as_slice()));
+            lanes.errors.as_mut()[half * width..][..width]
+                .copy_from_slice(T::from_elements(vector.error.as_slice()));
         }
-        (row[0].error + row[1].error).reduce_sum().is_finite().then_some(lanes)
+        T::from_element((row[0].error + row[1].error).reduce_sum()).is_finite().then_some(lanes)
     }
 }
 
@@ -69,7 +71,7 @@ fn advance<M: Method, T: Scalar, I: Load<T>, S: Simd, const N: usize>(
 ) -> Row<T, S> {
     let (lanes, width) = (lane_count::<T>(), lane_count::<T>() / 2);
     // The compiler would fold `a·1 + b` back into an addition if it could see the 1.
-    let one = T::Vector::splat(simd, core::hint::black_box(T::one()));
+    let one = T::Vector::splat(simd, core::hint::black_box(T::one()).element());
     let units = [false, true].map(|is_second| VectorUnit { simd, one, is_second });
     let mut rest = input;
     while rest.len() >= lanes {
@@ -116,16 +118,16 @@ fn step_some<M: Method, T: Scalar, I: Load<T>, S: Simd, const N: usize>(
         *factor = SimdBase::from_fn(
             simd,
             #[inline(always)]
-            |lane| T::narrow(slice[lane.min(slice.len() - 1)].widen()),
+            |lane| T::narrow(slice[lane.min(slice.len() - 1)].widen()).element(),
         );
     }
     let stepped = M::step(unit, lanes, factors);
     let indices = T::Vector::from_fn(
         simd,
         #[inline(always)]
-        |lane| T::narrow(lane as f64),
+        |lane| T::narrow(lane as f64).element(),
     );
-    let is_used = indices.simd_lt(T::narrow(f64::from(input.len() as i32)));
+    let is_used = indices.simd_lt(T::narrow(f64::from(input.len() as i32)).element());
     Partial {
         sum: is_used.select(stepped.sum, lanes.sum),
         error: is_used.select(stepped.error, lanes.error),
@@ -137,9 +139,9 @@ fn step_some<M: Method, T: Scalar, I: Load<T>, S: Simd, const N: usize>(
 fn merge_lanes<M: Method, T: Scalar, S: Simd>([first, second]: Row<T, S>) -> Partial<T> {
     let quarter = halve::<M, S, _>(halve::<M, S, _>(M::merge(first, second, SimdBase::abs)));
     let lane = |i: usize| Partial {
-        sum: quarter.sum[i],
-        error: quarter.error[i],
-        slack: quarter.slack[i],
+        sum: T::from_element(quarter.sum[i]),
+        error: T::from_element(quarter.error[i]),
+        slack: T::from_element(quarter.slack[i]),
     };
     if quarter.sum.as_slice().len() == 2 {
         M::merge(lane(0), lane(1), T::abs)

@@ -17,6 +17,8 @@ pub use backend::Backend;
 pub use exact::{ExactAccumulator, exact_dot, exact_sum};
 #[cfg(feature = "rayon")]
 pub use parallel::{par_dot, par_sum};
+#[cfg(feature = "ndarray")]
+pub(crate) use tree::by_blocks;
 
 use self::input::Input;
 use self::method::{Fast, Rigorous};

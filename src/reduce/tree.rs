@@ -51,6 +51,18 @@ fn reduce_blocks<M: Method, T: Scalar, I: Load<T>, const N: usize>(
     }
 }
 
+/// The tree over `len` terms that are not in one slice. `next_block` reduces as many as it is told.
+#[cfg(feature = "ndarray")]
+pub(crate) fn by_blocks<T: Scalar>(
+    len: usize,
+    next_block: &mut impl FnMut(usize) -> crate::Twofold<T>,
+) -> crate::Twofold<T> {
+    if len <= block_len::<T>() {
+        return next_block(len);
+    }
+    by_blocks(split_point(len), next_block) + by_blocks(len - split_point(len), next_block)
+}
+
 #[cold]
 fn repair<M: Method, T: Scalar, I: Scalar, const N: usize>(block: Input<'_, I, N>) -> Partial<T> {
     let mut lanes = Lanes::empty();

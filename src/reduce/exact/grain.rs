@@ -16,14 +16,14 @@ impl<T: Scalar> Vectorised for Grain<'_, T> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> f64 {
         let width = T::Vector::<S>::LEN;
-        let vectors = self.0.chunks_exact(width);
-        let mut last = T::Vector::splat(simd, T::zero());
+        let vectors = T::elements(self.0).chunks_exact(width);
+        let mut last = T::Vector::splat(simd, T::zero().element());
         last.as_mut_slice()[..vectors.remainder().len()].copy_from_slice(vectors.remainder());
         let mut least = lowest_bits::<T, S>(simd, last);
         for elements in vectors {
             least = least.min(lowest_bits::<T, S>(simd, SimdBase::from_slice(simd, elements)));
         }
-        pow2(exponent(least.reduce_min().widen()))
+        pow2(exponent(T::from_element(least.reduce_min()).widen()))
     }
 }
 
@@ -34,5 +34,5 @@ fn lowest_bits<T: Scalar, S: Simd>(simd: S, x: T::Vector<S>) -> T::Vector<S> {
     let bits = x.abs().to_bits();
     let one = <T::Vector<S> as SimdFloat<S>>::Bits::splat(simd, true.into());
     let lowest = x.abs() - T::Vector::from_bits(bits & (bits - one));
-    x.simd_eq(T::zero()).select(SimdBase::splat(simd, T::max_value()), lowest)
+    x.simd_eq(T::zero().element()).select(SimdBase::splat(simd, T::max_value().element()), lowest)
 }

@@ -1,0 +1,46 @@
+//! approx, which compares values only: 0.5 for nalgebra and ndarray, and the current release.
+
+use crate::Scalar;
+
+macro_rules! approx_traits {
+    ($number:ident) => {
+        approx_traits!($number, approx05, default_max_relative);
+        #[cfg(feature = "approx")]
+        approx_traits!($number, approx, default_max_relative default_relative_epsilon);
+    };
+    ($number:ident, $approx:ident, $($relative_default:ident)*) => {
+        /// `Epsilon` is the number itself, as simba demands: write `epsilon = 1e-9.into()`.
+        impl<T: Scalar + $approx::AbsDiffEq<Epsilon = T>> $approx::AbsDiffEq for $number<T> {
+            type Epsilon = Self;
+
+            fn default_epsilon() -> Self {
+                Self::exact(T::default_epsilon())
+            }
+            fn abs_diff_eq(&self, other: &Self, epsilon: Self) -> bool {
+                self.value().abs_diff_eq(&other.value(), epsilon.value())
+            }
+        }
+
+        impl<T: Scalar + $approx::RelativeEq<Epsilon = T>> $approx::RelativeEq for $number<T> {
+            $(
+                fn $relative_default() -> Self {
+                    Self::exact(T::$relative_default())
+                }
+            )*
+            fn relative_eq(&self, other: &Self, epsilon: Self, max_relative: Self) -> bool {
+                self.value().relative_eq(&other.value(), epsilon.value(), max_relative.value())
+            }
+        }
+
+        impl<T: Scalar + $approx::UlpsEq<Epsilon = T>> $approx::UlpsEq for $number<T> {
+            fn default_max_ulps() -> u32 {
+                T::default_max_ulps()
+            }
+            fn ulps_eq(&self, other: &Self, epsilon: Self, max_ulps: u32) -> bool {
+                self.value().ulps_eq(&other.value(), epsilon.value(), max_ulps)
+            }
+        }
+    };
+}
+
+for_both_numbers!(approx_traits);

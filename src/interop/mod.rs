@@ -1,0 +1,50 @@
+//! The traits of other crates, one crate a file. Each forwards to the inherent methods.
+
+/// Applies a macro to `Twofold` and, where it exists, to `Traced`.
+macro_rules! for_both_numbers {
+    ($implement:ident) => {
+        const _: () = {
+            use $crate::Twofold;
+            $implement!(Twofold);
+        };
+        #[cfg(feature = "std")]
+        const _: () = {
+            use $crate::trace::Traced;
+            $implement!(Traced);
+        };
+    };
+}
+
+/// Trait methods that call the inherent method of the same name.
+macro_rules! inherent {
+    ($($($name:ident)*: $arguments:tt -> $output:ty;)*) => {
+        $($(inherent!(@one $name $arguments -> $output);)*)*
+    };
+    (@one $name:ident($($argument:ident: $type:ty),*) -> $output:ty) => {
+        #[inline]
+        #[track_caller]
+        fn $name(self $(, $argument: $type)*) -> $output {
+            Self::$name(self $(, $argument)*)
+        }
+    };
+}
+
+#[cfg(any(feature = "approx", feature = "simba"))]
+mod approx;
+#[cfg(feature = "bytemuck")]
+mod bytemuck;
+#[cfg(feature = "nalgebra")]
+mod nalgebra;
+#[cfg(feature = "ndarray")]
+pub(crate) mod ndarray;
+#[cfg(feature = "num-complex")]
+mod num_complex;
+mod num_traits;
+#[cfg(feature = "quickcheck")]
+mod quickcheck;
+#[cfg(feature = "rug")]
+mod rug;
+#[cfg(feature = "serde")]
+pub(crate) mod serde;
+#[cfg(feature = "simba")]
+mod simba;

@@ -1,0 +1,186 @@
+//! ndarray: tracked numbers as elements and scalars, and twofold reductions of plain arrays.
+
+extern crate alloc;
+
+use alloc::vec::Vec;
+use core::ops::{Add, Div, Mul, Rem, Sub};
+
+use ndarray::{
+    Array, ArrayBase, ArrayRef, Axis, Data, DataMut, DataOwned, Dimension, RemoveAxis,
+    ScalarOperand, Zip,
+};
+
+use crate::reduce::by_blocks;
+use crate::{Scalar, Twofold};
+
+/// Twofold sums and dots of plain arrays. Feature `ndarray`.
+///
+/// The bits are those of [`sum`](crate::sum) and [`dot`](crate::dot) on the elements in logical
+/// order, whatever the strides. Elements in standard layout are read in place; others are copied a
+/// block at a time.
+///
+/// ```
+/// use ndarray::{Axis, array};
+/// use twofold::prelude::*;
+///
+/// let a = array![[1e16, 1.0], [1.0, 1.0], [-1e16, 1.0]];
+/// assert_eq!(a.twofold_sum().corrected(), 4.0);
+/// assert_eq!(a.twofold_sum_axis(Axis(0)).mapv(Tf64::corrected), array![1.0, 3.0]);
+///
+/// let product = a.twofold_dot_axis(&array![1.0, 0.5], Axis(1));
+/// assert_eq!(product[0].error(), 0.5);
+/// ```
+pub trait TwofoldArray<T: Scalar, D: Dimension> {
+    /// The sum of all elements.
+    fn twofold_sum(&self) -> Twofold<T>;
+
+    /// The sum of the products of matching elements.
+    ///
+    /// # Panics
+    ///
+    /// If the shapes differ, naming both.
+    #[track_caller]
+    fn twofold_dot(&self, other: &ArrayRef<T, D>) -> Twofold<T>;
+
+    /// The sum of each lane along `axis`.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such axis.
+    #[track_caller]
+    fn twofold_sum_axis(&self, axis: Axis) -> Array<Twofold<T>, D::Smaller>
+    where
+        D: RemoveAxis;
+
+    /// The dot of each lane along `axis` with `other`, if that is a vector, or else with its
+    /// matching lane.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such axis, or `other` has the shape neither of a lane nor of the array.
+    #[track_caller]
+    fn twofold_dot_axis<E: Dimension>(
+        &self,
+        other: &ArrayRef<T, E>,
+        axis: Axis,
+    ) -> Array<Twofold<T>, D::Smaller>
+    where
+        D: RemoveAxis;
+}
+
+impl<T: Scalar, D: Dimension> TwofoldArray<T, D> for ArrayRef<T, D> {
+    fn twofold_sum(&self) -> Twofold<T> {
+        let mut terms = Blocks::new(self);
+        self.as_slice().map_or_else(
+            || by_blocks(self.len(), &mut |len| crate::sum(terms.next(len))),
+            crate::sum,
+        )
+    }
+
+    fn twofold_dot(&self, other: &Self) -> Twofold<T> {
+        let (shape, other_shape) = (self.shape(), other.shape());
+        assert!(shape == other_shape, "dot of unequal shapes: {shape:?} and {other_shape:?}");
+        if let (Some(x), Some(y)) = (self.as_slice(), other.as_slice()) {
+            return crate::dot(x, y);
+        }
+        let (mut x, mut y) = (Blocks::new(self), Blocks::new(other));
+        by_blocks(self.len(), &mut |len| crate::dot(x.next(len), y.next(len)))
+    }
+
+    fn twofold_sum_axis(&self, axis: Axis) -> Array<Twofold<T>, D::Smaller>
+    where
+        D: RemoveAxis,
+    {
+        assert_has_axis(self.ndim(), axis);
+        Zip::from(self.lanes(axis)).map_collect(|lane| lane.twofold_sum())
+    }
+
+    fn twofold_dot_axis<E: Dimension>(
+        &self,
+        other: &ArrayRef<T, E>,
+        axis: Axis,
+    ) -> Array<Twofold<T>, D::Smaller>
+    where
+        D: RemoveAxis,
+    {
+        assert_has_axis(self.ndim(), axis);
+        let lanes = Zip::from(self.lanes(axis));
+        match (other.view().into_dimensionality(), other.view().into_dimensionality::<D>()) {
+            (Ok::<ndarray::ArrayView1<'_, T>, _>(vector), _)
+                if vector.len() == self.len_of(axis) =>
+            {
+                lanes.map_collect(|lane| lane.twofold_dot(&vector))
+            }
+            (_, Ok(array)) if array.shape() == self.shape() => {
+                lanes.and(array.lanes(axis)).map_collect(|x, y| x.twofold_dot(&y))
+            }
+            _ => panic!(
+                "dot along axis {} of unequal shapes: {:?} and {:?}",
+                axis.0,
+                self.shape(),
+                other.shape()
+            ),
+        }
+    }
+}
+
+#[track_caller]
+fn assert_has_axis(dimensions: usize, Axis(axis): Axis) {
+    assert!(axis < dimensions, "an array of {dimensions} dimensions has no axis {axis}");
+}
+
+/// The elements of an array in logical order, as slices.
+struct Blocks<'a, T, D> {
+    elements: ndarray::iter::Iter<'a, T, D>,
+    buffer: Vec<T>,
+}
+
+impl<'a, T: Scalar, D: Dimension> Blocks<'a, T, D> {
+    fn new(array: &'a ArrayRef<T, D>) -> Self {
+        Self { elements: array.iter(), buffer: Vec::new() }
+    }
+
+    fn next(&mut self, len: usize) -> &[T] {
+        self.buffer.clear();
+        self.buffer.extend(self.elements.by_ref().take(len));
+        &self.buffer
+    }
+}
+
+macro_rules! scalar_operand {
+    ($number:ident) => {
+        impl<T: Scalar> ScalarOperand for $number<T> {}
+
+        #[cfg(feature = "std")]
+        impl<T: Scalar> ndarray::NdFloat for $number<T> {}
+
+        scalar_operand!($number: Add add, Sub sub, Mul mul, Div div, Rem rem);
+    };
+    ($number:ident: $($op:ident $method:ident),*) => {$(
+        impl<T: Scalar, S: DataOwned<Elem = Self> + DataMut, D: Dimension> $op<ArrayBase<S, D>> for $number<T> {
+            type Output = ArrayBase<S, D>;
+
+            fn $method(self, array: ArrayBase<S, D>) -> Self::Output {
+                array.mapv_into(|x| self.$method(x))
+            }
+        }
+
+        impl<T: Scalar, S: Data<Elem = Self>, D: Dimension> $op<&ArrayBase<S, D>> for $number<T> {
+            type Output = Array<Self, D>;
+
+            fn $method(self, array: &ArrayBase<S, D>) -> Self::Output {
+                array.mapv(|x| self.$method(x))
+            }
+        }
+
+        impl<T: Scalar, D: Dimension> $op<&ArrayRef<Self, D>> for $number<T> {
+            type Output = Array<Self, D>;
+
+            fn $method(self, array: &ArrayRef<Self, D>) -> Self::Output {
+                array.mapv(|x| self.$method(x))
+            }
+        }
+    )*};
+}
+
+for_both_numbers!(scalar_operand);

@@ -1,0 +1,5 @@
+//! num-traits, which is always on.
+
+mod casts;
+mod float;
+mod operators;

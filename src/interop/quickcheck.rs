@@ -1,0 +1,37 @@
+//! quickcheck's `Arbitrary`.
+
+use std::boxed::Box;
+
+use quickcheck::{Arbitrary, Gen};
+
+use crate::{Scalar, Twofold};
+
+/// Any value, with an error that is zero, below its last place, or up to its own size. Shrinking
+/// drops the error first.
+impl<T: Scalar + Arbitrary> Arbitrary for Twofold<T> {
+    fn arbitrary(g: &mut Gen) -> Self {
+        let value = T::arbitrary(g);
+        let scales = [T::zero(), T::epsilon(), T::epsilon().sqrt(), T::one()];
+        let scale = scales[usize::from(u8::arbitrary(g)) % scales.len()];
+        let fraction = T::narrow(f64::from(i32::arbitrary(g)) / f64::from(i32::MIN));
+        let error = value * (scale * fraction) + T::zero();
+        Self::new(value, if error.is_finite() { error } else { T::zero() })
+    }
+
+    fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
+        let Self { value, error } = *self;
+        let exact = (error != T::zero()).then_some(Self::exact(value));
+        Box::new(exact.into_iter().chain(value.shrink().map(move |value| Self::new(value, error))))
+    }
+}
+
+/// An input that stands for an arbitrary twofold.
+impl<T: Scalar + Arbitrary> Arbitrary for crate::trace::Traced<T> {
+    fn arbitrary(g: &mut Gen) -> Self {
+        Twofold::arbitrary(g).into()
+    }
+
+    fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
+        Box::new(self.twofold().shrink().map(Self::from))
+    }
+}

@@ -9,8 +9,8 @@ fn a_wide_integer_records_its_rounding() {
     fn property(n: i64, m: i32) {
         let (double, single) = (Tf64::from(n), Tf32::from(m));
         assert_eq!((double.value(), single.value()), (n as f64, m as f32));
-        assert_eq!(double.value() as i128 + double.error() as i128, n.into());
-        assert_eq!(single.value() as i64 + single.error() as i64, m.into());
+        assert_eq!(double.value() as i128 + double.error() as i128, i128::from(n));
+        assert_eq!(single.value() as i64 + single.error() as i64, i64::from(m));
     }
     check(5000, property as fn(_, _));
     assert_pair(Tf64::from(u64::MAX), 2_f64.powi(64), -1.0);

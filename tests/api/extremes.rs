@@ -130,7 +130,7 @@ fn cases_reported_against_other_libraries() {
     assert_all(dots(&[1e300], &[1e300]), f64::INFINITY, f64::NAN);
     let a = 3.563_062_444_487_454e307;
     assert_all(sums(&[a, -f64::MAX]), a - f64::MAX, 9.9792015476736e291);
-    let products = dots(&[6.929001713869936e236], &[2.5944475251952003e71]);
+    let products = dots::<f64>(&[6.929001713869936e236], &[2.5944475251952003e71]);
     assert!(products.iter().all(|x| x.is_finite() && x.error().is_finite() && x.error() != 0.0));
 
     let corrects_to = |v: &[f32], exact: f32| {

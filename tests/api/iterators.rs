@@ -28,7 +28,10 @@ fn errors_match_exact_integers() {
     fn property(integers: Vec<i64>) {
         let v: Vec<f64> = integers.iter().map(|&n| n as f64).collect();
         let sum: Tf64 = v.iter().sum();
-        assert_eq!(sum.value() as i128 + sum.error() as i128, v.iter().map(|&x| x as i128).sum());
+        assert_eq!(
+            sum.value() as i128 + sum.error() as i128,
+            v.iter().map(|&x| x as i128).sum::<i128>()
+        );
         let tracked: Vec<Tf64> = integers.iter().map(|&n| n.into()).collect();
         let sum: Tf64 = tracked.iter().sum();
         let exact: i128 = integers.iter().map(|&n| i128::from(n)).sum();
@@ -36,7 +39,7 @@ fn errors_match_exact_integers() {
     }
     check(1000, property as fn(_));
     let factorial: Tf64 = (1..=25).map(f64::from).product();
-    assert_eq!(factorial.value() as i128 + factorial.error() as i128, (1..=25).product());
+    assert_eq!(factorial.value() as i128 + factorial.error() as i128, (1..=25).product::<i128>());
 }
 
 #[test]

@@ -13,4 +13,6 @@ mod functions;
 mod iterators;
 mod operators;
 mod slices;
+#[cfg(feature = "rug")]
+mod table;
 mod text;

@@ -2,7 +2,10 @@
 
 use core::ops::{Add, Sub};
 
+use num_traits::Float;
+
 use crate::Scalar;
+use crate::scalar::pow2;
 
 /// Knuth: `a + b = sum + residual`, for floats or vectors of them.
 ///
@@ -44,7 +47,7 @@ pub(crate) fn two_product<T: Scalar>(a: T, b: T) -> (T, T) {
     (product, product_minus(a, b, product))
 }
 
-/// `a · b - c` rounded once, for a `c` close to the product.
+/// `a · b - c` rounded once, for a `c` whose distance from the rounded product is a float.
 #[inline(always)]
 pub(crate) fn product_minus<T: Scalar>(a: T, b: T, c: T) -> T {
     let (a, b, c) = (a.widen(), b.widen(), c.widen());
@@ -76,5 +79,23 @@ fn fused_mul_sub(a: f64, b: f64, c: f64) -> f64 {
         }
         core::hint::cold_path();
     }
-    num_traits::Float::mul_add(a, b, -c)
+    let is_native = cfg!(any(target_feature = "fma", target_arch = "aarch64", target_arch = "riscv64"));
+    if is_native { Float::mul_add(a, b, -c) } else { split_mul_sub(a, b, c) }
+}
+
+/// The bits of the fused operation, where that would be emulated slowly. Dekker's product is exact
+/// in this range, and so is its rounded part less `c`, so only the last addition rounds.
+#[cfg_attr(all(target_arch = "x86_64", feature = "std"), inline(never))]
+#[cfg_attr(not(all(target_arch = "x86_64", feature = "std")), inline)]
+fn split_mul_sub(a: f64, b: f64, c: f64) -> f64 {
+    let product = a * b;
+    if !(pow2(-900)..pow2(900)).contains(&product.abs()) || a.abs() + b.abs() >= pow2(900) {
+        return Float::mul_add(a, b, -c);
+    }
+    let [(a_high, a_low), (b_high, b_low)] = [a, b].map(|x| {
+        let scaled = x * (pow2(27) + 1.0);
+        let high = scaled - (scaled - x);
+        (high, x - high)
+    });
+    (product - c) + ((((a_high * b_high - product) + a_high * b_low) + a_low * b_high) + a_low * b_low)
 }

@@ -144,7 +144,10 @@ pub(crate) fn exact_mul_add(a: Dd, b: Dd, c: Dd) -> Dd {
 pub(crate) fn abs<T: Scalar>(a: Twofold<T>) -> Twofold<T> {
     let a = if a.value.is_sign_negative() { neg(a) } else { a };
     if -a.error > a.value {
-        return Twofold::checked(a.value, -(a.value + a.error) - a.value);
+        // `-(a + ea) - a`, grouped so that the first step is exact.
+        let twice = a.value + a.value;
+        let error = if -a.error > twice { -a.error - twice } else { -(a.value + a.error) - a.value };
+        return Twofold::checked(a.value, error);
     }
     a
 }

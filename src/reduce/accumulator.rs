@@ -39,7 +39,7 @@ impl<T: Scalar> Accumulator<T> {
     /// Adds one term. Slices are much faster.
     #[inline]
     pub fn add(&mut self, term: T) {
-        self.lanes.advance::<Rigorous, T, 1>(self.filled(), Input::terms(&[term]));
+        self.lanes.carefully_advance::<Rigorous, T, 1>(self.filled(), Input::terms(&[term]));
         self.count_terms(1);
     }
 
@@ -68,7 +68,7 @@ impl<T: Scalar> Accumulator<T> {
         let blocks = self.full_blocks();
         let subtrees =
             self.subtrees.iter().enumerate().filter(|(level, _)| blocks >> level & 1 == 1);
-        subtrees.fold(self.lanes.merged(), |later, (_, earlier)| earlier + later)
+        subtrees.fold(self.lanes.carefully_merged(), |later, (_, earlier)| earlier + later)
     }
 
     fn full_blocks(&self) -> u64 {
@@ -83,10 +83,10 @@ impl<T: Scalar> Accumulator<T> {
     fn fill_block(&mut self, backend: Backend, terms: &[T]) {
         let to_next_row = self.filled().wrapping_neg() % lane_count::<T>();
         let (head, rows) = terms.split_at(to_next_row.min(terms.len()));
-        self.lanes.advance::<Rigorous, T, 1>(self.filled(), Input::terms(head));
+        self.lanes.carefully_advance::<Rigorous, T, 1>(self.filled(), Input::terms(head));
         match backend.run(Resume::<Rigorous, T>(&self.lanes, rows, PhantomData)) {
             Some(lanes) => self.lanes = lanes,
-            None => self.lanes.advance::<Rigorous, T, 1>(0, Input::terms(rows)),
+            None => self.lanes.carefully_advance::<Rigorous, T, 1>(0, Input::terms(rows)),
         }
         self.count_terms(terms.len());
     }
@@ -96,7 +96,7 @@ impl<T: Scalar> Accumulator<T> {
     fn count_terms(&mut self, added: usize) {
         self.count += added as u64;
         if self.filled() == 0 {
-            let block = core::mem::replace(&mut self.lanes, Lanes::empty()).merged();
+            let block = core::mem::replace(&mut self.lanes, Lanes::empty()).carefully_merged();
             self.file_block(block);
         }
     }

@@ -7,12 +7,17 @@ use core::marker::PhantomData;
 
 use fearless_simd::{Simd, SimdBase, SimdFloat, SimdSplit};
 
-use super::backend::{Vectorised, has_spare_fma_pipes};
+use super::backend::Vectorised;
 use super::input::{Input, Load};
 use super::lanes::{Lanes, lane_count};
 use super::method::{Method, Partial, Unit};
+use super::portable;
 use crate::Scalar;
 use crate::scalar::Primitive;
+
+/// Whether FMA pipes may stand idle beside the adders, as on AMD's Zen. Where the pipes are shared,
+/// using them costs nothing.
+const HAS_SPARE_FMA_PIPES: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
 
 /// The lanes of a block, as two vectors.
 type Row<T, S> = [Partial<<T as Primitive>::Vector<S>>; 2];
@@ -33,6 +38,11 @@ impl<M: Method, T: Scalar, I: Load<T>, const N: usize> Vectorised for Block<'_, 
         };
         merge_lanes::<M, T, S>(advance::<M, T, I, S, N>(simd, [empty; 2], self.0))
     }
+
+    #[inline(always)]
+    fn run_portably(self) -> Partial<T> {
+        portable::advance::<M, T, I, N>(Lanes::empty(), self.0).merged(|a, b| M::merge(a, b, T::abs))
+    }
 }
 
 /// Carries on with lanes that stand at the start of a row.
@@ -49,17 +59,23 @@ impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
         let mut row = [Partial { sum: zero, error: zero, slack: zero }; 2];
         let width = lane_count::<T>() / 2;
         for (half, vector) in row.iter_mut().enumerate() {
-            vector.sum = T::load(simd, &lanes.sums.as_ref()[half * width..][..width]);
-            vector.error = T::load(simd, &lanes.errors.as_ref()[half * width..][..width]);
+            vector.sum = T::load(simd, &lanes.0.sum.as_ref()[half * width..][..width]);
+            vector.error = T::load(simd, &lanes.0.error.as_ref()[half * width..][..width]);
         }
         let row = advance::<M, T, T, S, 1>(simd, row, Input::terms(self.1));
         for (half, vector) in row.iter().enumerate() {
-            lanes.sums.as_mut()[half * width..][..width]
+            lanes.0.sum.as_mut()[half * width..][..width]
                 .copy_from_slice(T::from_elements(vector.sum.as_slice()));
-            lanes.errors.as_mut()[half * width..][..width]
+            lanes.0.error.as_mut()[half * width..][..width]
                 .copy_from_slice(T::from_elements(vector.error.as_slice()));
         }
         T::from_element((row[0].error + row[1].error).reduce_sum()).is_finite().then_some(lanes)
+    }
+
+    #[inline(always)]
+    fn run_portably(self) -> Option<Lanes<T>> {
+        let lanes = portable::advance::<M, T, T, 1>(*self.0, Input::terms(self.1));
+        lanes.0.error.as_ref().iter().all(|error| error.is_finite()).then_some(lanes)
     }
 }
 
@@ -178,11 +194,11 @@ impl<S: Simd, V: SimdFloat<S>> Unit for VectorUnit<S, V> {
     }
     #[inline(always)]
     fn spare_add(self, a: V, b: V) -> V {
-        if has_spare_fma_pipes(self.simd) { a.mul_add_precise(self.one, b) } else { a + b }
+        if HAS_SPARE_FMA_PIPES { a.mul_add_precise(self.one, b) } else { a + b }
     }
     #[inline(always)]
     fn spare_sub(self, a: V, b: V) -> V {
-        if has_spare_fma_pipes(self.simd) { a.mul_sub_precise(self.one, b) } else { a - b }
+        if HAS_SPARE_FMA_PIPES { a.mul_sub_precise(self.one, b) } else { a - b }
     }
     #[inline(always)]
     fn is_second(self) -> bool {

@@ -10,6 +10,7 @@ mod lanes;
 mod method;
 #[cfg(feature = "rayon")]
 mod parallel;
+mod portable;
 mod tree;
 
 pub use accumulator::Accumulator;

@@ -66,6 +66,6 @@ pub(crate) fn by_blocks<T: Scalar>(
 #[cold]
 fn repair<M: Method, T: Scalar, I: Scalar, const N: usize>(block: Input<'_, I, N>) -> Partial<T> {
     let mut lanes = Lanes::empty();
-    lanes.advance::<M, I, N>(0, block);
-    Partial::from_twofold(lanes.merged())
+    lanes.carefully_advance::<M, I, N>(0, block);
+    Partial::from_twofold(lanes.carefully_merged())
 }

@@ -25,6 +25,15 @@ impl<T: Scalar> Vectorised for Grain<'_, T> {
         }
         pow2(exponent(T::from_element(least.reduce_min()).widen()))
     }
+
+    fn run_portably(self) -> f64 {
+        let lowest_place = |x: &T| {
+            let (significand, exponent, _) = x.integer_decode();
+            i32::from(exponent) + significand.trailing_zeros() as i32
+        };
+        let least = self.0.iter().filter(|x| !x.is_zero()).map(lowest_place).min();
+        pow2(least.unwrap_or(1023).max(-1023))
+    }
 }
 
 /// Clearing the lowest set bit of a float takes off that bit's worth. At a power of two it clears a

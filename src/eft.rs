@@ -79,7 +79,8 @@ fn fused_mul_sub(a: f64, b: f64, c: f64) -> f64 {
         }
         core::hint::cold_path();
     }
-    let is_native = cfg!(any(target_feature = "fma", target_arch = "aarch64", target_arch = "riscv64"));
+    let is_native =
+        cfg!(any(target_feature = "fma", target_arch = "aarch64", target_arch = "riscv64"));
     if is_native { Float::mul_add(a, b, -c) } else { split_mul_sub(a, b, c) }
 }
 
@@ -97,5 +98,6 @@ fn split_mul_sub(a: f64, b: f64, c: f64) -> f64 {
         let high = scaled - (scaled - x);
         (high, x - high)
     });
-    (product - c) + ((((a_high * b_high - product) + a_high * b_low) + a_low * b_high) + a_low * b_low)
+    (product - c)
+        + ((((a_high * b_high - product) + a_high * b_low) + a_low * b_high) + a_low * b_low)
 }

@@ -23,3 +23,20 @@ fn serial_paths_never_allocate() {
         assert_eq!(counted.count_total, 0);
     }
 }
+
+#[test]
+fn a_recording_takes_at_most_64_bytes_an_operation() {
+    use twofold::trace::{self, Traced64};
+
+    const OPERATIONS: u64 = 1_000_000;
+    let x = Traced64::new(0.5, 1e-20);
+    let steps: [fn(Traced64, Traced64) -> Traced64; 3] =
+        [|y, _| y + 0.1, |y, x| y * x, |y, x| y.mul_add(x, 0.1)];
+    for step in steps {
+        let memory = allocation_counter::measure(|| {
+            trace::record(|| (0..OPERATIONS).fold(x, |y, _| step(y, x)));
+        });
+        println!("{} bytes an operation", memory.bytes_max as f64 / OPERATIONS as f64);
+        assert!(memory.bytes_max <= 64 * OPERATIONS);
+    }
+}

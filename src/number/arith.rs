@@ -146,7 +146,8 @@ pub(crate) fn abs<T: Scalar>(a: Twofold<T>) -> Twofold<T> {
     if -a.error > a.value {
         // `-(a + ea) - a`, grouped so that the first step is exact.
         let twice = a.value + a.value;
-        let error = if -a.error > twice { -a.error - twice } else { -(a.value + a.error) - a.value };
+        let error =
+            if -a.error > twice { -a.error - twice } else { -(a.value + a.error) - a.value };
         return Twofold::checked(a.value, error);
     }
     a

@@ -86,11 +86,20 @@ impl Backend {
     pub(super) fn run<K: Vectorised>(self, kernel: K) -> K::Output {
         match self.0 {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Token::Avx512(simd) => simd.vectorize(#[inline(always)] move || kernel.run(simd)),
+            Token::Avx512(simd) => simd.vectorize(
+                #[inline(always)]
+                move || kernel.run(simd),
+            ),
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            Token::Avx2(simd) => simd.vectorize(#[inline(always)] move || kernel.run(simd)),
+            Token::Avx2(simd) => simd.vectorize(
+                #[inline(always)]
+                move || kernel.run(simd),
+            ),
             #[cfg(target_arch = "aarch64")]
-            Token::Neon(simd) => simd.vectorize(#[inline(always)] move || kernel.run(simd)),
+            Token::Neon(simd) => simd.vectorize(
+                #[inline(always)]
+                move || kernel.run(simd),
+            ),
             Token::Portable => outlined(kernel),
         }
     }

@@ -41,7 +41,8 @@ impl<M: Method, T: Scalar, I: Load<T>, const N: usize> Vectorised for Block<'_, 
 
     #[inline(always)]
     fn run_portably(self) -> Partial<T> {
-        portable::advance::<M, T, I, N>(Lanes::empty(), self.0).merged(|a, b| M::merge(a, b, T::abs))
+        portable::advance::<M, T, I, N>(Lanes::empty(), self.0)
+            .merged(|a, b| M::merge(a, b, T::abs))
     }
 }
 

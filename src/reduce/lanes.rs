@@ -30,7 +30,11 @@ impl<T: Scalar> Lanes<T> {
     #[inline(always)]
     pub fn get(&self, index: usize) -> Partial<T> {
         let Partial { sum, error, slack } = &self.0;
-        Partial { sum: sum.as_ref()[index], error: error.as_ref()[index], slack: slack.as_ref()[index] }
+        Partial {
+            sum: sum.as_ref()[index],
+            error: error.as_ref()[index],
+            slack: slack.as_ref()[index],
+        }
     }
 
     #[inline(always)]
@@ -56,13 +60,18 @@ impl<T: Scalar> Lanes<T> {
     }
 
     /// Deals the terms to the lanes in turn, starting at `first_lane`.
-    pub fn carefully_advance<M: Method, I: Scalar, const N: usize>(&mut self, first_lane: usize, input: Input<'_, I, N>) {
+    pub fn carefully_advance<M: Method, I: Scalar, const N: usize>(
+        &mut self,
+        first_lane: usize,
+        input: Input<'_, I, N>,
+    ) {
         for (position, factors) in (first_lane..).zip(input.factors()) {
             let index = position % lane_count::<T>();
             let (lane, factors) = (self.get(index), factors.map(|x| T::narrow(x.widen())));
             let mut stepped = M::step(ScalarUnit(PhantomData), lane, factors);
             if !stepped.error.is_finite() {
-                let term = factors[1..].iter().fold(Twofold::exact(factors[0]), |product, &x| product * x);
+                let term =
+                    factors[1..].iter().fold(Twofold::exact(factors[0]), |product, &x| product * x);
                 stepped = Partial::from_twofold(lane.twofold() + term);
             }
             self.set(index, stepped);

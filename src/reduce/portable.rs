@@ -15,7 +15,10 @@ pub(super) fn advance<M: Method, T: Scalar, I: Scalar, const N: usize>(
     mut input: Input<'_, I, N>,
 ) -> Lanes<T> {
     #[inline(always)]
-    fn step<M: Method, T: Scalar, I: Scalar, const N: usize>(lanes: &mut Lanes<T>, row: Input<'_, I, N>) {
+    fn step<M: Method, T: Scalar, I: Scalar, const N: usize>(
+        lanes: &mut Lanes<T>,
+        row: Input<'_, I, N>,
+    ) {
         for (index, factors) in row.factors().enumerate() {
             let factors = factors.map(|x| T::narrow(x.widen()));
             lanes.set(index, M::step(ScalarUnit(PhantomData), lanes.get(index), factors));

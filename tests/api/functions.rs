@@ -173,7 +173,8 @@ fn no_function_is_missing_from_the_table() {
         include_str!("../../src/forward/functions.rs").lines().filter(|line| line.contains(") = "));
     let written_out = include_str!("../../src/forward/arithmetic.rs").split("pub fn ").skip(1);
     let names = declared.chain(written_out).filter_map(|text| text.trim().split('(').next());
-    let names: Vec<&str> = names.filter(|name| !name.contains([' ', '$'])).collect();
+    let names: Vec<&str> =
+        names.filter(|name| !name.is_empty() && !name.contains([' ', '$'])).collect();
     assert!(names.len() > 40, "{names:?}");
     let table = f64::table();
     for name in names {

@@ -7,12 +7,17 @@ mod oracle;
 
 mod budgets;
 mod conversions;
+#[cfg(feature = "std")]
+mod corpora;
 mod extremes;
 #[cfg(feature = "rug")]
 mod functions;
+mod interop;
 mod iterators;
 mod operators;
 mod slices;
 #[cfg(feature = "rug")]
 mod table;
 mod text;
+#[cfg(feature = "std")]
+mod trace;

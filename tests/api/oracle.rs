@@ -21,10 +21,6 @@ pub fn rounded<T: Scalar>(x: &Float) -> T {
     float(if precision::<T>() == 24 { x.to_f32().into() } else { x.to_f64() })
 }
 
-pub fn sum<T: Scalar>(x: &[T]) -> Float {
-    x.iter().fold(big(-0.0), |sum, &x| sum + wide(x))
-}
-
 pub fn dot<T: Scalar>(x: &[T], y: &[T]) -> Float {
     let product = |(&x, &y)| Float::with_val(106, wide(x)) * wide(y);
     x.iter().zip(y).map(product).fold(big(-0.0), |sum, product| sum + product)

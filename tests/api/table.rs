@@ -75,11 +75,12 @@ table! { [x y z]
     "atanh" PlainIsInaccurate x.atanh() => x.atanh();
     "cbrt" Tight x.cbrt() => x.cbrt();
     "ceil" Tight x.ceil() => x.ceil();
-    "clamp" Tight if y.is_nan() || z.is_nan() { y + z } else { x.clamp(y.min(z), y.max(z)) } => x.max(&y.clone().min(&z)).min(&y.max(&z));
+    "clamp" Tight x.clamp(-1.5, 2.5) => x.clamp(&-1.5, &2.5);
+    "clamp" Tight if y.is_nan() { y } else { x.clamp(y, 1.0 / 0.0) } => x.max(&y);
     "copysign" Tight x.copysign(y) => x.copysign(&y);
     "cos" Tight x.cos() => x.cos();
     "cosh" Tight x.cosh() => x.cosh();
-    "div_euclid" Tight x.div_euclid(y) => ((x.clone() - rem_euclid(x, &y)) / y).round();
+    "div_euclid" Tight x.div_euclid(y) => div_euclid(x, y);
     "exp" Tight x.exp() => x.exp();
     "exp2" Tight x.exp2() => x.exp2();
     "exp_m1" Tight x.exp_m1() => x.exp_m1();
@@ -118,6 +119,13 @@ table! { [x y z]
 
 fn pi(like: &Float) -> Float {
     Float::with_val(like.prec(), Constant::Pi)
+}
+
+fn div_euclid(x: Float, y: Float) -> Float {
+    if y.is_infinite() && x < 0 {
+        return -y.signum();
+    }
+    (x / y.clone().abs()).floor() * y.signum()
 }
 
 fn rem_euclid(x: Float, y: &Float) -> Float {

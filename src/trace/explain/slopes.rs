@@ -20,6 +20,8 @@ pub(super) fn of(step: &Step) -> (f64, [f64; 3]) {
         // The factors share the product of their errors equally.
         Op::Mul | Op::MulAdd => [b.value + b.error / 2.0, a.value + a.error / 2.0, 1.0],
         Op::Div => [1.0, -unrounded.hi, 0.0].map(|numerator| numerator / (b.value + b.error)),
+        // One operand at a time, the quotient could jump away and back.
+        Op::DivEuclid if step.op.exact(&[a.unrounded(), b.unrounded()]) == unrounded => [0.0; 3],
         _ => difference_quotients(step, values, unrounded),
     };
     // With exact operands the error is the rounding, and is known to be 0 for `log10(1000)`.

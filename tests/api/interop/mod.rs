@@ -1,0 +1,17 @@
+//! The traits of other crates.
+
+#[cfg(feature = "approx")]
+mod approx;
+#[cfg(feature = "nalgebra")]
+mod nalgebra;
+#[cfg(feature = "ndarray")]
+mod ndarray;
+#[cfg(feature = "num-complex")]
+mod num_complex;
+mod num_traits;
+#[cfg(feature = "quickcheck")]
+mod quickcheck;
+#[cfg(feature = "rug")]
+mod rug;
+#[cfg(any(feature = "serde", feature = "bytemuck"))]
+mod stored;

@@ -1,0 +1,72 @@
+//! The forms that users store. The literals here must open in every later release.
+
+use twofold::{Tf32, Tf64};
+
+use crate::common::*;
+
+#[cfg(feature = "bytemuck")]
+#[test]
+fn the_bytes_are_the_value_then_the_error() {
+    assert_eq!(bytemuck::cast::<_, [f32; 2]>(Tf32::new(1.0, 0.25)), [1.0, 0.25]);
+    assert_pair::<f64>(bytemuck::cast::<_, Tf64>([0x3ff0_u64 << 48, 0xbfd0 << 48]), 1.0, -0.25);
+}
+
+#[cfg(feature = "serde")]
+mod serde {
+    use serde_test::{Configure, Token, assert_tokens};
+
+    use super::*;
+
+    #[test]
+    fn json_holds_value_and_error_as_a_string() {
+        let stored =
+            r#"["0.1[-5.5e-18]","1e300[0]","-0.0[0]","inf[0]","inf[NaN]","2.0[NaN]","NaN[NaN]"]"#;
+        let (inf, nan) = (f64::INFINITY, f64::NAN);
+        let pairs = [
+            (0.1, -5.5e-18),
+            (1e300, 0.0),
+            (-0.0, 0.0),
+            (inf, 0.0),
+            (inf, nan),
+            (2.0, nan),
+            (nan, nan),
+        ];
+        let numbers = pairs.map(|(value, error)| Tf64::new(value, error));
+        assert_eq!(serde_json::to_string(&numbers).unwrap(), stored);
+        for (read, number) in
+            serde_json::from_str::<[Tf64; 7]>(stored).unwrap().into_iter().zip(numbers)
+        {
+            assert_same(read, number);
+        }
+    }
+
+    #[test]
+    fn a_binary_format_holds_a_tuple() {
+        let tokens = [Token::Tuple { len: 2 }, Token::F32(1.5), Token::F32(0.25), Token::TupleEnd];
+        assert_tokens(&Tf32::new(1.5, 0.25).compact(), &tokens);
+    }
+
+    #[test]
+    fn any_pair_comes_back_exactly() {
+        fn property([value, error]: [u64; 2]) {
+            let double = Tf64::new(f64::from_bits(value), f64::from_bits(error));
+            let single = Tf32::new(f32::from_bits(value as u32), f32::from_bits(error as u32));
+            let read: (Tf64, Tf32) =
+                serde_json::from_str(&serde_json::to_string(&(double, single)).unwrap()).unwrap();
+            assert_same(read.0, double);
+            assert_same(read.1, single);
+        }
+        check(5000, property as fn(_));
+    }
+
+    #[test]
+    fn plain_numbers_open_and_anything_else_is_refused() {
+        let read = |json| serde_json::from_str::<Tf64>(json).map_err(|error| error.to_string());
+        assert_pair(read("2.5").unwrap(), 2.5, 0.0);
+        assert_pair(read("9007199254740993").unwrap(), 9_007_199_254_740_992.0, 1.0);
+        assert_pair(read("[1, 0.5]").unwrap(), 1.0, 0.5);
+        assert!(read("null").unwrap_err().contains("expected a number, the string `value[error]`"));
+        assert!(read(r#""1[2""#).unwrap_err().contains("must end with `]`"));
+        assert!(read("[1]").is_err() && read("[1, 2, 3]").is_err());
+    }
+}

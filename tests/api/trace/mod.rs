@@ -1,0 +1,23 @@
+//! Traced numbers.
+
+mod blame;
+mod findings;
+#[cfg(feature = "rug")]
+mod programs;
+mod recordings;
+mod verdicts;
+
+use twofold::trace::{Report, SourceKind};
+
+/// The value of an expression, and the line that it stands on.
+macro_rules! at {
+    ($expression:expr) => {
+        ($expression, line!())
+    };
+}
+use at;
+
+fn sources(report: &Report) -> Vec<(u32, SourceKind, f64)> {
+    let sources = report.sources().iter();
+    sources.map(|source| (source.location().line(), source.kind(), source.contribution())).collect()
+}

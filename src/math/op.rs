@@ -116,12 +116,16 @@ impl Op {
         }
     }
 
-    /// Whether an infinite result of these finite values is a pole rather than an overflow.
+    /// Whether an infinite result of these finite operands is a pole rather than an overflow.
     fn is_at_pole(self, operands: &[Tf64]) -> bool {
+        let is_exactly = |index: usize, pole: f64| {
+            operands[index].value.abs() == pole && operands[index].error == 0.0
+        };
         match self {
-            Self::Div | Self::DivEuclid => operands[1].value == 0.0,
-            Self::Pow => operands[0].value == 0.0,
-            Self::Ln | Self::Ln1p | Self::Log | Self::Log2 | Self::Log10 | Self::Atanh => true,
+            Self::Div | Self::DivEuclid => is_exactly(1, 0.0),
+            Self::Pow | Self::Ln | Self::Log2 | Self::Log10 => is_exactly(0, 0.0),
+            Self::Ln1p | Self::Atanh => is_exactly(0, 1.0),
+            Self::Log => is_exactly(0, 0.0) || is_exactly(1, 1.0),
             _ => false,
         }
     }

@@ -81,7 +81,7 @@ pub(crate) fn div<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
 
 #[cold]
 fn careful_quotient_error<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> T {
-    let at_pole = || b.value == T::zero();
+    let at_pole = || b.value == T::zero() && b.error == T::zero();
     settle(a.value / b.value, [a.widen(), b.widen()], at_pole, |[a, b]| a.scaled_div(b)).error
 }
 

@@ -103,7 +103,8 @@ impl<T: Scalar> Traced<T> {
     /// A bound on `|exact - (value + error)|`, infinite if there is none.
     ///
     /// It covers the rounding, absorption and underflow of the error term and the limits of the
-    /// functions. "Exact" means the same operations on real numbers, along the branches taken.
+    /// functions. "Exact" means the same operations on real numbers, along the branches taken;
+    /// an exact zero has the sign that the plain program gave it.
     pub fn uncertainty(self) -> T {
         let bound = if self.pair.is_known() { self.uncertainty } else { f64::INFINITY };
         let nearest = T::narrow(bound);

@@ -3,9 +3,9 @@
 use std::vec;
 use std::vec::Vec;
 
-use rug::Float;
 use rug::float::Constant;
 use rug::ops::Pow;
+use rug::{Assign, Float};
 
 use super::number::Origin;
 use super::tape::{Operand, Provenance};
@@ -55,7 +55,11 @@ impl Trace {
                 Provenance::Node(index) => results[index].clone().expect("kept until its last use"),
                 Provenance::Input(_) => operand.pair.to_rug(precision_bits),
             };
-            results[step.index] = Some(apply(step.op, step.operands().iter().map(fetch)));
+            let mut result = apply(step.op, step.operands().iter().map(fetch));
+            if result.is_zero() {
+                result.assign(if step.result.value == 0.0 { step.result.value } else { 0.0 });
+            }
+            results[step.index] = Some(result);
             for operand in step.operands() {
                 if let Provenance::Node(index) = operand.from
                     && last_uses[index] == Some(step.index as u32)
@@ -111,7 +115,7 @@ fn apply(op: Op, mut operands: impl Iterator<Item = Float>) -> Float {
         Op::Round => x.round(),
         Op::RoundTiesEven => x.round_even(),
         Op::Trunc => x.trunc(),
-        Op::Fract => x.fract(),
+        Op::Fract => x.clone() - x.trunc(),
         Op::DivEuclid => div_euclid(x, &next()),
         Op::RemEuclid => rem_euclid(x, next()),
         Op::Pow => x.pow(next()),

@@ -162,6 +162,16 @@ fn poles_and_limits_are_exact_but_overflows_are_not() {
     for x in [Tf64::from(710).exp(), Tf64::from(10).powf(400.0), Tf64::MAX.hypot(f64::MAX)] {
         assert_pair(x, f64::INFINITY, f64::NAN);
     }
+    // The values are at a pole, but the corrected operands only overflow beside it.
+    let beside = |pole: f64| Tf64::new(pole, -1e-310);
+    for x in [
+        beside(0.0).powi(-2),
+        beside(1.0).atanh(),
+        -1.0 / -beside(0.0),
+        Tf64::from(0.5).log(beside(1.0)).abs(),
+    ] {
+        assert_pair(x, f64::INFINITY, f64::NAN);
+    }
     assert_pair((-inf).exp(), 0.0, 0.0);
     assert_pair(Tf64::from(1000).log10(), 3.0, 0.0);
     assert_pair(Tf64::new(1.0, -2.0).ln(), 0.0, f64::NAN);

@@ -85,7 +85,7 @@ table! { [x y z]
     "exp2" Tight x.exp2() => x.exp2();
     "exp_m1" Tight x.exp_m1() => x.exp_m1();
     "floor" Tight x.floor() => x.floor();
-    "fract" Tight x.fract() => x.fract();
+    "fract" Tight x.fract() => x.clone() - x.trunc();
     "hypot" Tight x.hypot(y) => x.hypot(&y);
     "ln" Tight x.ln() => x.ln();
     "ln_1p" Tight x.ln_1p() => x.ln_1p();

@@ -52,7 +52,8 @@ impl Ball {
 pub(super) fn over(op: Op, balls: [Ball; 3], magnitude: f64) -> f64 {
     use Op::*;
     let [x, y, z] = balls;
-    if balls.iter().all(|ball| ball.radius == 0.0) {
+    let uncertain = balls.iter().filter(|ball| ball.radius != 0.0).count();
+    if uncertain == 0 {
         return 0.0;
     }
     let has_infinity = magnitude.is_infinite() || balls.iter().any(|x| x.centre.hi.is_infinite());
@@ -60,8 +61,10 @@ pub(super) fn over(op: Op, balls: [Ball; 3], magnitude: f64) -> f64 {
         Min | Max | Clamp | Signum | Floor | Ceil | Round | RoundTiesEven | Trunc => {
             return at_corners(op, balls);
         }
-        // A limit stays put or jumps. Only a power can jump away and back between the corners.
-        _ if has_infinity && op != Pow && at_corners(op, balls) == 0.0 => return 0.0,
+        // A limit stays put or jumps. It takes a power, or two operands, to jump away and back.
+        _ if has_infinity && op != Pow && uncertain == 1 && at_corners(op, balls) == 0.0 => {
+            return 0.0;
+        }
         _ if has_infinity => f64::INFINITY,
         Div if x.greatest_magnitude() == 0.0 && y.least_magnitude() > 0.0 => return 0.0,
         DivEuclid => return quotient_steps(Floor, x, y),

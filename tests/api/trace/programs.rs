@@ -48,16 +48,19 @@ impl<'a, T: Tabled> Program<'a, T> {
         slots
     }
 
-    /// Stops before a number so large that MPFR's trigonometry would take minutes.
+    /// Stops before a number so large that MPFR's trigonometry would take minutes. A zero has
+    /// the plain program's sign, as `uncertainty` documents.
     fn exactly(&self) -> Vec<Float> {
         let mut slots: Vec<Float> =
             self.inputs.iter().map(|&x| Float::with_val(PRECISION, unrounded(x))).collect();
+        let plain = self.run(Twofold::value, |row| row.plain);
         for (row, operands) in &self.steps {
             let result = (row.exact)(operands.map(|slot| slots[slot].clone()));
             if result.get_exp().is_some_and(|exponent| exponent.abs() > 5000) {
                 break;
             }
-            slots.push(result);
+            let zero = if plain[slots.len()].is_zero() { wide(plain[slots.len()]) } else { 0.0 };
+            slots.push(if result.is_zero() { Float::with_val(PRECISION, zero) } else { result });
         }
         slots
     }

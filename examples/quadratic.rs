@@ -1,0 +1,28 @@
+//! From a failed budget, through the report, to the fix: the smaller root of x² + bx + c.
+//!
+//! `cargo run --example quadratic`
+
+use twofold::Budget;
+use twofold::trace::{self, Traced64};
+
+type Real = Traced64;
+
+fn textbook_root(b: Real, c: Real) -> Real {
+    let discriminant = b * b - 4.0 * c;
+    let root = discriminant.sqrt();
+    (root - b) / 2.0
+}
+
+fn stable_root(b: Real, c: Real) -> Real {
+    -2.0 * c / (b + (b * b - 4.0 * c).sqrt())
+}
+
+fn main() {
+    let (b, c, budget) = (Real::from(1e7), Real::from(0.3), Budget::relative(1e-12));
+    let (x, trace) = trace::record(|| textbook_root(b, c));
+    if let Err(exceeded) = x.check(budget) {
+        println!("{exceeded}\n\n{}", trace.explain(x));
+    }
+    let fixed = stable_root(b, c);
+    println!("fixed: {fixed:e} is {:?}", fixed.verdict(budget));
+}

@@ -1,1 +1,48 @@
-fn main(){}
+//! Benchmarks, printed as Markdown tables. With no argument it runs every section.
+//!
+//! `cargo run --release --manifest-path benches/compare/Cargo.toml [SECTION]...`
+
+mod charts;
+mod data;
+mod exact;
+mod expressions;
+mod functions;
+mod kernels;
+mod paper;
+mod peers;
+mod plain;
+mod streams;
+mod textbook;
+mod timing;
+
+use std::process::ExitCode;
+
+const SECTIONS: [(&str, fn()); 11] = [
+    ("kernels", kernels::over_plain),
+    ("short", kernels::short_slices),
+    ("alignment", kernels::misaligned),
+    ("peers", peers::run),
+    ("exact", exact::run),
+    ("streams", streams::run),
+    ("expressions", expressions::run),
+    ("functions", functions::run),
+    ("libraries", functions::other_libraries),
+    ("paper", paper::run),
+    ("charts", charts::run),
+];
+
+fn main() -> ExitCode {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    let names = SECTIONS.map(|(name, _)| name);
+    if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+        eprintln!("there is no section `{unknown}`; choose from: {}", names.join(", "));
+        return ExitCode::FAILURE;
+    }
+    for (name, run) in SECTIONS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            println!("\n## {name}");
+            run();
+        }
+    }
+    ExitCode::SUCCESS
+}

@@ -88,7 +88,7 @@ impl Op {
             Self::DivEuclid => integer::div_euclid(x, y),
             Self::RemEuclid => integer::rem_euclid(x, y),
             Self::Pow => power::pow(x, y),
-            Self::Cbrt => power::cbrt(x),
+            Self::Cbrt => power::cbrt(x, f64::NAN),
             Self::Hypot => power::hypot(x, y),
             Self::Exp => exp::exp(x),
             Self::Exp2 => exp::exp2(x),
@@ -143,8 +143,16 @@ pub(crate) fn evaluate<T: Scalar, const N: usize>(
     value: T,
     operands: [Tf64; N],
 ) -> Twofold<T> {
-    let result =
-        settle(value, operands, || op.is_at_pole(&operands), |corrected| op.exact(&corrected));
+    let result = settle(
+        value,
+        operands,
+        || op.is_at_pole(&operands),
+        #[inline(always)]
+        |corrected| match op {
+            Op::Cbrt => power::cbrt(corrected[0], value.widen()),
+            _ => op.exact(&corrected),
+        },
+    );
     // An error below the functions' own accuracy is noise, except beside a power that rounded to 1.
     let is_noise = op.blurs_exact_results()
         && result.error.abs().widen() < value.abs().widen() * pow2(-100)

@@ -6,7 +6,7 @@ use super::exp::{Exponential, SATURATION, exp};
 use super::integer::floor;
 use super::log::precise_ln;
 use crate::double_double::Dd;
-use crate::eft::two_product;
+use crate::eft::{two_product, two_sum};
 use crate::scalar::{exponent, pow2};
 
 /// `x^y`, with the special cases of IEEE 754's `pow`.
@@ -54,14 +54,17 @@ fn by_squaring(x: Dd, n: u32) -> Dd {
         .fold(x, |power, bit| if n >> bit & 1 == 1 { power * power * x } else { power * power })
 }
 
-/// One step of second order from the plain root.
-pub(super) fn cbrt(x: Dd) -> Dd {
+/// One step of second order from the plain root, or from `guess` if that is as good.
+#[inline]
+pub(super) fn cbrt(x: Dd, guess: f64) -> Dd {
     if x.hi == 0.0 || x.hi.is_infinite() {
         return x;
     }
     let scale = exponent(x.hi) / 3;
     let x = x.ldexp(-3 * scale);
-    let root = Float::cbrt(x.hi);
+    let guess = guess * pow2(-scale);
+    let is_good = (guess * guess * guess - x.hi).abs() < x.hi.abs() * pow2(-49);
+    let root = if is_good { guess } else { Float::cbrt(x.hi) };
     let (square, square_residual) = two_product(root, root);
     let (cube, cube_residual) = two_product(square, root);
     let shortfall = ((x.hi - cube) - cube_residual) + (x.lo - square_residual * root);
@@ -74,9 +77,18 @@ pub(super) fn cbrt(x: Dd) -> Dd {
 pub(super) fn hypot(x: Dd, y: Dd) -> Dd {
     let larger = x.hi.abs().max(y.hi.abs());
     if (pow2(-400)..pow2(400)).contains(&larger) {
-        return (x * x + y * y).sqrt();
+        return root_of_squares(x, y);
     }
     let scale = exponent(larger);
     let (x, y) = (x.ldexp(-scale), y.ldexp(-scale));
-    (x * x + y * y).sqrt().ldexp(scale)
+    root_of_squares(x, y).ldexp(scale)
+}
+
+/// Nothing cancels, so the low parts are added plainly, and the root need not wait for them.
+#[inline(always)]
+fn root_of_squares(x: Dd, y: Dd) -> Dd {
+    let ((xx, xx_residual), (yy, yy_residual)) = (two_product(x.hi, x.hi), two_product(y.hi, y.hi));
+    let (sum, residual) = two_sum(xx, yy);
+    Dd::new(sum, (residual + (xx_residual + yy_residual)) + 2.0 * (x.hi * x.lo + y.hi * y.lo))
+        .sqrt()
 }

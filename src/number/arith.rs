@@ -21,7 +21,8 @@ pub(crate) fn neg<T: Scalar>(a: Twofold<T>) -> Twofold<T> {
 #[inline(always)]
 pub(crate) fn add<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
     let (sum, residual) = two_sum(a.value, b.value);
-    let error = (a.error + b.error) + residual;
+    // Unlike `ea + 0`, `ea - 0` compiles to nothing, which shortens the chain when `b` is plain.
+    let error = (a.error - (T::zero() - b.error)) + residual;
     if error.is_finite() {
         return Twofold::new(sum, error);
     }
@@ -89,7 +90,7 @@ fn careful_quotient_error<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> T {
 #[inline(always)]
 pub(crate) fn sqrt<T: Scalar>(a: Twofold<T>) -> Twofold<T> {
     let root = a.value.sqrt();
-    let divisor = (a.value + a.error).sqrt() + root;
+    let divisor = root + if a.error == T::zero() { root } else { (a.value + a.error).sqrt() };
     let error = (a.error - product_minus(root, root, a.value)) / divisor;
     if error.is_finite() && divisor.is_finite() && is_clear_of_underflow(a) {
         return Twofold::new(root, error);

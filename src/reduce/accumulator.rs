@@ -4,9 +4,10 @@ use core::marker::PhantomData;
 
 use super::Backend;
 use super::input::Input;
-use super::kernel::Resume;
+use super::kernel::{Block, Resume};
 use super::lanes::{Lanes, lane_count};
-use super::method::Rigorous;
+use super::method::{Partial, Rigorous};
+use super::prefetch;
 use super::tree::block_len;
 use crate::{Scalar, Twofold};
 
@@ -40,7 +41,10 @@ impl<T: Scalar> Accumulator<T> {
     #[inline]
     pub fn add(&mut self, term: T) {
         self.lanes.carefully_advance::<Rigorous, T, 1>(self.filled(), Input::terms(&[term]));
-        self.count_terms(1);
+        self.count += 1;
+        if self.filled() == 0 {
+            self.file_block(self.lanes.carefully_merged());
+        }
     }
 
     /// Adds the terms of a slice, in order.
@@ -48,11 +52,10 @@ impl<T: Scalar> Accumulator<T> {
         let backend = Backend::detect();
         while !terms.is_empty() {
             let (part, rest) = terms.split_at(terms.len().min(block_len::<T>() - self.filled()));
-            if part.len() == block_len::<T>() {
-                self.count += part.len() as u64;
-                self.file_block(backend.sum(part));
-            } else {
-                self.fill_block(backend, part);
+            let block = self.fill_block(backend, part, prefetch::is_worthwhile(rest));
+            self.count += part.len() as u64;
+            if self.filled() == 0 {
+                self.file_block(block);
             }
             terms = rest;
         }
@@ -80,29 +83,23 @@ impl<T: Scalar> Accumulator<T> {
         (self.count % block_len::<T>() as u64) as usize
     }
 
-    fn fill_block(&mut self, backend: Backend, terms: &[T]) {
+    /// Adds terms that fit into the block being filled, and gives its sum so far.
+    fn fill_block(&mut self, backend: Backend, terms: &[T], is_followed: bool) -> Twofold<T> {
         let to_next_row = self.filled().wrapping_neg() % lane_count::<T>();
-        let (head, rows) = terms.split_at(to_next_row.min(terms.len()));
-        self.lanes.carefully_advance::<Rigorous, T, 1>(self.filled(), Input::terms(head));
-        match backend.run(Resume::<Rigorous, T>(&self.lanes, rows, PhantomData)) {
-            Some(lanes) => self.lanes = lanes,
-            None => self.lanes.carefully_advance::<Rigorous, T, 1>(0, Input::terms(rows)),
-        }
-        self.count_terms(terms.len());
+        let (head, rows) = Input::terms(terms).split_at(to_next_row.min(terms.len()));
+        self.lanes.carefully_advance::<Rigorous, T, 1>(self.filled(), head);
+        let rest = Block::<Rigorous, T, T, 1> { input: rows, is_followed, method: PhantomData };
+        backend.run(Resume { lanes: &mut self.lanes, rest }).map(Partial::twofold).unwrap_or_else(
+            || {
+                self.lanes.carefully_advance::<Rigorous, T, 1>(0, rows);
+                self.lanes.carefully_merged()
+            },
+        )
     }
 
-    /// Counts terms just added to the lanes, and closes the block if they filled it.
-    #[inline]
-    fn count_terms(&mut self, added: usize) {
-        self.count += added as u64;
-        if self.filled() == 0 {
-            let block = core::mem::replace(&mut self.lanes, Lanes::empty()).carefully_merged();
-            self.file_block(block);
-        }
-    }
-
-    /// Merges the block just counted with the subtrees of its size, like a carry in binary.
+    /// Merges the block just filled with the subtrees of its size, like a carry in binary.
     fn file_block(&mut self, block: Twofold<T>) {
+        self.lanes = Lanes::empty();
         let level = self.full_blocks().trailing_zeros() as usize;
         self.subtrees[level] =
             self.subtrees[..level].iter().fold(block, |later, earlier| earlier + later);

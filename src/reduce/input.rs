@@ -3,7 +3,6 @@
 use fearless_simd::{Simd, SimdBase};
 
 use crate::Scalar;
-use crate::scalar::Primitive;
 
 /// Slices of one length. Term `i` is the product of their elements `i`: one slice makes a sum, two
 /// make a dot.
@@ -49,26 +48,12 @@ impl<I: Copy, const N: usize> Input<'_, I, N> {
     }
 }
 
-/// Data that can be accumulated in `T`.
-pub(super) trait Load<T: Scalar>: Scalar {
-    /// The vector of a slice that has as many elements.
-    fn load<S: Simd>(simd: S, elements: &[Self]) -> T::Vector<S>;
-}
-
-impl<T: Scalar> Load<T> for T {
-    #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[T]) -> T::Vector<S> {
-        SimdBase::from_slice(simd, T::elements(elements))
-    }
-}
-
-impl Load<f64> for f32 {
-    #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[f32]) -> <f64 as Primitive>::Vector<S> {
-        SimdBase::from_fn(
-            simd,
-            #[inline(always)]
-            |lane| f64::from(elements[lane]),
-        )
-    }
+/// The vector of a slice that has as many elements, widened if they are narrower than `T`.
+#[inline(always)]
+pub(super) fn load_vector<T: Scalar, I: Scalar, S: Simd>(simd: S, elements: &[I]) -> T::Vector<S> {
+    SimdBase::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| T::narrow(elements[lane].widen()).element(),
+    )
 }

@@ -8,10 +8,11 @@ use core::marker::PhantomData;
 use fearless_simd::{Simd, SimdBase, SimdFloat, SimdSplit};
 
 use super::backend::Vectorised;
-use super::input::{Input, Load};
+use super::input::{Input, load_vector};
 use super::lanes::{Lanes, lane_count};
 use super::method::{Method, Partial, Unit};
 use super::portable;
+use super::prefetch::prefetch_after;
 use crate::Scalar;
 use crate::scalar::Primitive;
 
@@ -23,9 +24,14 @@ const HAS_SPARE_FMA_PIPES: bool = cfg!(any(target_arch = "x86", target_arch = "x
 type Row<T, S> = [Partial<<T as Primitive>::Vector<S>>; 2];
 
 /// Reduces at most one block.
-pub(super) struct Block<'a, M, T, I, const N: usize>(pub Input<'a, I, N>, pub PhantomData<(M, T)>);
+pub(super) struct Block<'a, M, T, I, const N: usize> {
+    pub input: Input<'a, I, N>,
+    /// Whether enough data follows in memory to be worth a prefetch.
+    pub is_followed: bool,
+    pub method: PhantomData<(M, T)>,
+}
 
-impl<M: Method, T: Scalar, I: Load<T>, const N: usize> Vectorised for Block<'_, M, T, I, N> {
+impl<M: Method, T: Scalar, I: Scalar, const N: usize> Vectorised for Block<'_, M, T, I, N> {
     type Output = Partial<T>;
 
     #[inline(always)]
@@ -36,67 +42,81 @@ impl<M: Method, T: Scalar, I: Load<T>, const N: usize> Vectorised for Block<'_, 
             error: SimdBase::splat(simd, error.element()),
             slack: SimdBase::splat(simd, slack.element()),
         };
-        merge_lanes::<M, T, S>(advance::<M, T, I, S, N>(simd, [empty; 2], self.0))
+        merge_lanes::<M, T, S>(advance(simd, [empty; 2], self))
     }
 
     #[inline(always)]
     fn run_portably(self) -> Partial<T> {
-        portable::advance::<M, T, I, N>(Lanes::empty(), self.0)
+        portable::advance::<M, T, I, N>(Lanes::empty(), self.input)
             .merged(|a, b| M::merge(a, b, T::abs))
     }
 }
 
-/// Carries on with lanes that stand at the start of a row.
-pub(super) struct Resume<'a, M, T: Scalar>(pub &'a Lanes<T>, pub &'a [T], pub PhantomData<M>);
+/// Carries on with lanes that stand at the start of a row, and gives their merged total as well.
+pub(super) struct Resume<'a, M, T: Scalar> {
+    pub lanes: &'a mut Lanes<T>,
+    pub rest: Block<'a, M, T, T, 1>,
+}
 
 impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
-    /// `None` if an error is not finite.
-    type Output = Option<Lanes<T>>;
+    /// `None`, with the lanes untouched, if the error is not finite.
+    type Output = Option<Partial<T>>;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> Option<Lanes<T>> {
-        let mut lanes = *self.0;
+    fn run<S: Simd>(self, simd: S) -> Option<Partial<T>> {
+        let Partial { sum: sums, error: errors, .. } = &mut self.lanes.0;
+        let (sums, errors, width) = (sums.as_mut(), errors.as_mut(), lane_count::<T>() / 2);
         let zero = T::Vector::splat(simd, T::zero().element());
         let mut row = [Partial { sum: zero, error: zero, slack: zero }; 2];
-        let width = lane_count::<T>() / 2;
         for (half, vector) in row.iter_mut().enumerate() {
-            vector.sum = T::load(simd, &lanes.0.sum.as_ref()[half * width..][..width]);
-            vector.error = T::load(simd, &lanes.0.error.as_ref()[half * width..][..width]);
+            vector.sum = load_vector::<T, T, S>(simd, &sums[half * width..][..width]);
+            vector.error = load_vector::<T, T, S>(simd, &errors[half * width..][..width]);
         }
-        let row = advance::<M, T, T, S, 1>(simd, row, Input::terms(self.1));
+        let row = advance(simd, row, self.rest);
+        let total = Some(merge_lanes::<M, T, S>(row)).filter(|total| total.error.is_finite())?;
         for (half, vector) in row.iter().enumerate() {
-            lanes.0.sum.as_mut()[half * width..][..width]
-                .copy_from_slice(T::from_elements(vector.sum.as_slice()));
-            lanes.0.error.as_mut()[half * width..][..width]
+            sums[half * width..][..width].copy_from_slice(T::from_elements(vector.sum.as_slice()));
+            errors[half * width..][..width]
                 .copy_from_slice(T::from_elements(vector.error.as_slice()));
         }
-        T::from_element((row[0].error + row[1].error).reduce_sum()).is_finite().then_some(lanes)
+        Some(total)
     }
 
     #[inline(always)]
-    fn run_portably(self) -> Option<Lanes<T>> {
-        let lanes = portable::advance::<M, T, T, 1>(*self.0, Input::terms(self.1));
-        lanes.0.error.as_ref().iter().all(|error| error.is_finite()).then_some(lanes)
+    fn run_portably(self) -> Option<Partial<T>> {
+        let lanes = portable::advance::<M, T, T, 1>(*self.lanes, self.rest.input);
+        let total = Some(lanes.merged(|a, b| M::merge(a, b, T::abs)))
+            .filter(|total| total.error.is_finite())?;
+        *self.lanes = lanes;
+        Some(total)
     }
 }
 
 #[inline(always)]
-fn advance<M: Method, T: Scalar, I: Load<T>, S: Simd, const N: usize>(
+fn advance<M: Method, T: Scalar, I: Scalar, S: Simd, const N: usize>(
     simd: S,
     mut row: Row<T, S>,
-    input: Input<'_, I, N>,
+    block: Block<'_, M, T, I, N>,
 ) -> Row<T, S> {
     let (lanes, width) = (lane_count::<T>(), lane_count::<T>() / 2);
     // The compiler would fold `a·1 + b` back into an addition if it could see the 1.
     let one = T::Vector::splat(simd, core::hint::black_box(T::one()).element());
     let units = [false, true].map(|is_second| VectorUnit { simd, one, is_second });
-    let mut rest = input;
+    let mut rest = block.input;
+    // Four rows a turn spare the register moves, and load the pipes more evenly.
+    while rest.len() >= 4 * lanes {
+        let mut rows;
+        (rows, rest) = rest.split_at(4 * lanes);
+        for _ in 0..4 {
+            // The two streams of a dot keep memory busy unaided.
+            if N == 1 && block.is_followed {
+                rows.0[0][..lanes].chunks(64 / size_of::<I>()).for_each(prefetch_after);
+            }
+            (row, rows) = step_row::<M, T, I, S, N>(units, row, rows);
+        }
+    }
     while rest.len() >= lanes {
-        let (next, after) = rest.split_at(lanes);
-        let (first, second) = next.split_at(width);
-        row[0] = M::step(units[0], row[0], load::<T, I, S, N>(simd, first));
-        row[1] = M::step(units[1], row[1], load::<T, I, S, N>(simd, second));
-        rest = after;
+        (row, rest) = step_row::<M, T, I, S, N>(units, row, rest);
     }
     if rest.len() >= width {
         let (first, second) = rest.split_at(width);
@@ -108,19 +128,32 @@ fn advance<M: Method, T: Scalar, I: Load<T>, S: Simd, const N: usize>(
     row
 }
 
+/// The lanes after the first row of `input`, and the rest of it.
 #[inline(always)]
-fn load<T: Scalar, I: Load<T>, S: Simd, const N: usize>(
+fn step_row<'a, M: Method, T: Scalar, I: Scalar, S: Simd, const N: usize>(
+    units: [VectorUnit<S, T::Vector<S>>; 2],
+    row: Row<T, S>,
+    input: Input<'a, I, N>,
+) -> (Row<T, S>, Input<'a, I, N>) {
+    let (terms, rest) = input.split_at(lane_count::<T>());
+    let (first, second) = terms.split_at(lane_count::<T>() / 2);
+    let first = M::step(units[0], row[0], load::<T, I, S, N>(units[0].simd, first));
+    ([first, M::step(units[1], row[1], load::<T, I, S, N>(units[1].simd, second))], rest)
+}
+
+#[inline(always)]
+fn load<T: Scalar, I: Scalar, S: Simd, const N: usize>(
     simd: S,
     input: Input<'_, I, N>,
 ) -> [T::Vector<S>; N] {
-    let mut factors = [I::load(simd, input.0[0]); N];
-    factors[N - 1] = I::load(simd, input.0[N - 1]);
+    let mut factors = [load_vector::<T, I, S>(simd, input.0[0]); N];
+    factors[N - 1] = load_vector::<T, I, S>(simd, input.0[N - 1]);
     factors
 }
 
 /// Steps as many lanes as there are terms, which is fewer than a vector.
 #[inline(always)]
-fn step_some<M: Method, T: Scalar, I: Load<T>, S: Simd, const N: usize>(
+fn step_some<M: Method, T: Scalar, I: Scalar, S: Simd, const N: usize>(
     unit: VectorUnit<S, T::Vector<S>>,
     lanes: Partial<T::Vector<S>>,
     input: Input<'_, I, N>,

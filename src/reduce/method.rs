@@ -10,7 +10,7 @@ use crate::{Scalar, Twofold};
 pub(super) struct Partial<V> {
     pub sum: V,
     pub error: V,
-    /// The total magnitude of the rounded results that went into `error`. Only [`Bounded`] keeps it.
+    /// The total magnitude of the rounded results whose rounding `error` misses, in a bounded method.
     pub slack: V,
 }
 
@@ -169,8 +169,26 @@ impl Method for Bounded {
     ) -> Partial<U::V> {
         let (lane, term_left) = knuth_step(unit, lane, factors);
         let rounded = unit.magnitude(lane.error);
-        let rounded = if N == 1 { rounded } else { rounded + unit.magnitude(term_left) };
+        let rounded =
+            if N == 1 { rounded } else { unit.spare_add(rounded, unit.magnitude(term_left)) };
         Partial { slack: lane.slack + rounded, ..lane }
+    }
+}
+
+/// The plain sum, with what it takes to bound its rounding. The products must be exact.
+pub(super) struct BoundedDirect;
+
+impl Method for BoundedDirect {
+    const KEEPS_SLACK: bool = true;
+
+    #[inline(always)]
+    fn step<U: Unit, const N: usize>(
+        unit: U,
+        lane: Partial<U::V>,
+        factors: [U::V; N],
+    ) -> Partial<U::V> {
+        let sum = lane.sum + rounded(factors);
+        Partial { sum, slack: unit.spare_add(lane.slack, unit.magnitude(sum)), ..lane }
     }
 }
 

@@ -11,6 +11,7 @@ mod method;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod portable;
+mod prefetch;
 mod tree;
 
 pub use accumulator::Accumulator;

@@ -6,10 +6,11 @@
 use core::marker::PhantomData;
 
 use super::Backend;
-use super::input::{Input, Load};
+use super::input::Input;
 use super::kernel::Block;
 use super::lanes::{Lanes, lane_count};
 use super::method::{Method, Partial};
+use super::prefetch;
 use crate::Scalar;
 
 #[inline(always)]
@@ -25,25 +26,40 @@ pub(super) fn split_point(len: usize) -> usize {
 
 /// Reduces `input` by the method `M`, accumulating in `T`.
 #[inline]
-pub(super) fn reduce<M: Method, T: Scalar, I: Load<T>, const N: usize>(
+pub(super) fn reduce<M: Method, T: Scalar, I: Scalar, const N: usize>(
     backend: Backend,
     input: Input<'_, I, N>,
 ) -> Partial<T> {
+    reduce_part::<M, T, I, N>(backend, input, false)
+}
+
+#[inline]
+fn reduce_part<M: Method, T: Scalar, I: Scalar, const N: usize>(
+    backend: Backend,
+    input: Input<'_, I, N>,
+    is_followed: bool,
+) -> Partial<T> {
     if input.len() > block_len::<T>() {
-        return reduce_blocks::<M, T, I, N>(backend, input);
+        return reduce_blocks::<M, T, I, N>(backend, input, is_followed);
     }
-    let block = backend.run(Block::<M, T, I, N>(input, PhantomData));
+    let block = backend.run(Block::<M, T, I, N> { input, is_followed, method: PhantomData });
     // An exact sum has its own fallback, so a repair would be wasted.
     if block.error.is_finite() || M::KEEPS_SLACK { block } else { repair::<M, T, I, N>(input) }
 }
 
 #[inline(never)]
-fn reduce_blocks<M: Method, T: Scalar, I: Load<T>, const N: usize>(
+fn reduce_blocks<M: Method, T: Scalar, I: Scalar, const N: usize>(
     backend: Backend,
     input: Input<'_, I, N>,
+    is_followed: bool,
 ) -> Partial<T> {
     let (front, back) = input.split_at(split_point(input.len()));
-    let (front, back) = (reduce::<M, T, I, N>(backend, front), reduce::<M, T, I, N>(backend, back));
+    let front = reduce_part::<M, T, I, N>(
+        backend,
+        front,
+        is_followed || prefetch::is_worthwhile(back.0[0]),
+    );
+    let back = reduce_part::<M, T, I, N>(backend, back, is_followed);
     if M::KEEPS_SLACK {
         M::merge(front, back, T::abs)
     } else {

@@ -15,7 +15,7 @@ fn sum<T: Scalar>(terms: impl Iterator<Item = Traced<T>>) -> Traced<T> {
     // A closure would hide the caller's line.
     for term in terms {
         running = running.plus(term.pair);
-        let result = Tf64::checked(running.value.widen(), running.error);
+        let result = Tf64::checked(running.value.widen(), running.error());
         partial = Traced::derived(Op::Add, [partial, term.widened()], result);
     }
     Traced::derived(Op::Convert, [partial], running.total())

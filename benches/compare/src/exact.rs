@@ -5,7 +5,7 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use xsum::Xsum;
 
-use crate::data::{self, Data, LEVELS, Random, Real};
+use crate::data::{self, Data, LEVELS, Random, Real, halves};
 use crate::peers::pairs;
 use crate::timing::{Rival, figures, heading, least, race, rival};
 
@@ -42,18 +42,24 @@ fn peers(x: &[f64]) -> [Rival<'_>; 4] {
     ]
 }
 
+/// Several slices, since a sum that happens to be a tie takes a second pass.
+fn on_each<'a, T, R>(slices: &'a [&'a [T]], call: impl Fn(&[T]) -> R + 'a) -> Rival<'a> {
+    rival(slices, move |slices| slices.iter().for_each(|x| drop(std::hint::black_box(call(x)))))
+}
+
 /// The worst of the ordinary distributions.
 fn over_twofold<T: Real>() {
     let mut worst = [[0_f64; 4]; 2];
     for (_, sample) in ORDINARY {
         let data = Data::<T>::new(LEVELS[3].1, sample);
         for (level, (_, bytes)) in LEVELS.into_iter().enumerate() {
-            let (terms, factors) = (data.terms(bytes), data.factors(bytes));
+            let cuts = if bytes > 1 << 20 { 2 } else { 16 };
+            let slices = &Vec::from_iter((0..cuts).map(|cut| data.terms(bytes - 128 * cut)));
             let times = race([
-                rival(terms, twofold::exact_sum),
-                rival(terms, twofold::sum),
-                rival(factors, |(x, y)| twofold::exact_dot(x, y)),
-                rival(factors, |(x, y)| twofold::dot(x, y)),
+                on_each(slices, twofold::exact_sum),
+                on_each(slices, twofold::sum),
+                on_each(slices, |x| twofold::exact_dot(halves(x).0, halves(x).1)),
+                on_each(slices, |x| twofold::dot(halves(x).0, halves(x).1)),
             ]);
             for (worst, times) in worst.iter_mut().zip(times.chunks(2)) {
                 worst[level] = worst[level].max(times[0] / times[1]);

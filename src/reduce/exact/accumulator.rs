@@ -2,6 +2,7 @@
 
 use core::marker::PhantomData;
 
+use super::bins;
 use super::fixed_point::FixedPoint;
 use crate::Scalar;
 use crate::reduce::input::Input;
@@ -24,8 +25,7 @@ pub struct ExactAccumulator<T> {
     finite: FixedPoint,
     /// The IEEE sum of the terms that are not finite, or 0.
     not_finite: f64,
-    /// The sign bit is set while every term's is.
-    signs: u64,
+    is_all_negative: bool,
     terms_until_carry: usize,
     plain: PhantomData<T>,
 }
@@ -37,7 +37,7 @@ impl<T: Scalar> ExactAccumulator<T> {
         Self {
             finite: FixedPoint::ZERO,
             not_finite: 0.0,
-            signs: u64::MAX,
+            is_all_negative: true,
             terms_until_carry: TERMS_BETWEEN_CARRIES,
             plain: PhantomData,
         }
@@ -59,7 +59,7 @@ impl<T: Scalar> ExactAccumulator<T> {
         if !self.not_finite.is_finite() {
             return T::narrow(self.not_finite);
         }
-        let zero = if self.signs >> 63 == 1 { T::neg_zero() } else { T::zero() };
+        let zero = if self.is_all_negative { T::neg_zero() } else { T::zero() };
         self.finite.clone().rounded().unwrap_or(zero)
     }
 
@@ -75,28 +75,43 @@ impl<T: Scalar> ExactAccumulator<T> {
     }
 
     fn deposit<const N: usize>(&mut self, input: Input<'_, T, N>) {
-        let mut signs = self.signs;
-        for factors in input.factors() {
-            let (x, y) = (factors[0].widen(), if N == 1 { 1.0 } else { factors[N - 1].widen() });
-            signs &= x.to_bits() ^ y.to_bits();
-            // Products of `f32` are exact in `f64`.
-            let is_one_float = N == 1 || T::PRECISION == f32::MANTISSA_DIGITS;
-            match if is_one_float { (decode(x * y), Some((1, 0))) } else { (decode(x), decode(y)) }
-            {
-                (Some((significand, exponent)), _) if is_one_float => {
-                    self.finite.deposit(significand, exponent)
+        let pairs =
+            || input.factors().map(|x| (x[0].widen(), if N == 1 { 1.0 } else { x[N - 1].widen() }));
+        self.is_all_negative = self.is_all_negative
+            && pairs().all(|(x, y)| x.is_sign_negative() != y.is_sign_negative());
+        // Products of `f32` are exact in `f64`.
+        let is_one_float = N == 1 || T::PRECISION == f32::MANTISSA_DIGITS;
+        let is_finite = if is_one_float && input.len() >= bins::WORTHWHILE_LENGTH {
+            bins::deposit_all(&mut self.finite, pairs().map(|(x, y)| x * y))
+        } else {
+            let mut deposit = |(x, y): (f64, f64)| {
+                if is_one_float {
+                    deposit_float(&mut self.finite, x * y)
+                } else {
+                    deposit_product(&mut self.finite, x, y)
                 }
-                (Some((x, x_exponent)), Some((y, y_exponent))) => {
-                    let (product, exponent) =
-                        (i128::from(x) * i128::from(y), x_exponent + y_exponent);
-                    self.finite.deposit(product as i64 & ((1 << 53) - 1), exponent);
-                    self.finite.deposit((product >> 53) as i64, exponent + 53);
-                }
-                _ => self.not_finite += x * y,
-            }
+            };
+            pairs().fold(true, |all, pair| all & deposit(pair).is_some())
+        };
+        if !is_finite {
+            let not_finite = pairs().filter(|(x, y)| !(x.is_finite() && y.is_finite()));
+            self.not_finite += not_finite.map(|(x, y)| x * y).sum::<f64>();
         }
-        self.signs = signs;
     }
+}
+
+#[inline(always)]
+fn deposit_float(total: &mut FixedPoint, x: f64) -> Option<()> {
+    decode(x).map(|(significand, exponent)| total.deposit(significand, exponent))
+}
+
+#[inline(always)]
+fn deposit_product(total: &mut FixedPoint, x: f64, y: f64) -> Option<()> {
+    let ((x, x_exponent), (y, y_exponent)) = (decode(x)?, decode(y)?);
+    let (product, exponent) = (i128::from(x) * i128::from(y), x_exponent + y_exponent);
+    total.deposit(product as i64 & ((1 << 53) - 1), exponent);
+    total.deposit((product >> 53) as i64, exponent + 53);
+    Some(())
 }
 
 impl<T: Scalar> Default for ExactAccumulator<T> {

@@ -25,6 +25,11 @@
 //! The margin of 1% covers the rounding of these expressions. If the first underflows, it still
 //! bounds the loss, which is a multiple of η; in the second, n·η has η/2 to spare.
 //!
+//! For n terms of either sign the bound grows as n and the result as √n, so over millions of `f32`
+//! it would often fail. Those are added plainly in `f64` instead, where their products are exact and
+//! nothing underflows. A step rounds `s' = s + x` alone, and `BoundedDirect` adds up |s'|. That is the
+//! sum's bound again, with the u of `f64`.
+//!
 //! # Settling
 //!
 //! Split `sum + error = nearest + rest` exactly. If `|rest| + loss` is under half the gap from
@@ -39,9 +44,12 @@ use crate::Scalar;
 use crate::eft::two_sum;
 use crate::reduce::Backend;
 use crate::reduce::input::Input;
-use crate::reduce::method::Bounded;
+use crate::reduce::method::{Bounded, BoundedDirect};
 use crate::reduce::tree::reduce;
 use crate::scalar::least_subnormal;
+
+/// The length from which `f32` terms are widened. By then memory hides the cost.
+const WIDEN_FROM: usize = 1 << 22;
 
 /// The correctly rounded result, if the vector loop can prove it.
 #[inline]
@@ -49,24 +57,49 @@ pub(super) fn settled<T: Scalar, const N: usize>(
     backend: Backend,
     input: Input<'_, T, N>,
 ) -> Option<T> {
+    if T::PRECISION == f32::MANTISSA_DIGITS && input.len() >= WIDEN_FROM {
+        return settled_widely(backend, input);
+    }
     let partial = reduce::<Bounded, T, T, N>(backend, input);
-    let rounding = 1.01 * (T::epsilon().widen() / 2.0) * partial.slack.widen();
     // For `f64`, n·η is the float whose bits are n; a subnormal product would be slow on some CPUs.
     let underflow = || match T::PRECISION {
         f64::MANTISSA_DIGITS => f64::from_bits(input.len() as u64),
         _ => input.len() as f64 * least_subnormal::<T>(),
     };
-    let loss = if N == 1 { rounding } else { 3.0 * rounding + underflow() };
+    let loss =
+        if N == 1 { rounding(partial.slack) } else { 3.0 * rounding(partial.slack) + underflow() };
     let (nearest, rest) = two_sum(partial.sum, partial.error);
-    if !(rest.is_finite() && loss.is_finite()) {
-        return None;
-    }
-    // The gap towards zero is the smaller one. Rounding is monotonic, so the test errs safely.
-    let gap = (nearest.abs() + (-nearest.abs()).float_above()).widen();
-    let is_settled = loss == 0.0
-        || nearest != T::zero() && 2.0 * (rest.abs().widen() + loss) < gap
-        || is_finer_than_terms(backend, input, loss);
+    let is_settled = rest.is_finite()
+        && (loss == 0.0
+            || is_nearest(nearest, rest.abs().widen() + loss)
+            || is_finer_than_terms(backend, input, loss));
     is_settled.then(|| partial.twofold().corrected())
+}
+
+#[inline(never)]
+pub(super) fn settled_widely<T: Scalar, const N: usize>(
+    backend: Backend,
+    input: Input<'_, T, N>,
+) -> Option<T> {
+    let partial = reduce::<BoundedDirect, f64, T, N>(backend, input);
+    let (wide, loss) = (partial.twofold().unrounded(), rounding(partial.slack));
+    let nearest = T::narrow(wide.hi);
+    let distance = (wide.hi - nearest.widen()).abs() + (wide.lo.abs() + loss);
+    // With a low half left over, narrowing the high one could round a near-tie the wrong way.
+    let is_exact = || wide.lo == 0.0 && (loss == 0.0 || is_finer_than_terms(backend, input, loss));
+    (distance.is_finite() && (is_nearest(nearest, distance) || is_exact())).then_some(nearest)
+}
+
+#[inline(always)]
+fn rounding<T: Scalar>(slack: T) -> f64 {
+    1.01 * (T::epsilon().widen() / 2.0) * slack.widen()
+}
+
+/// Whether all within `distance` of `x` rounds to it. The gap towards zero is the smaller one.
+/// Rounding is monotonic, so the test errs safely.
+#[inline(always)]
+fn is_nearest<T: Scalar>(x: T, distance: f64) -> bool {
+    x != T::zero() && 2.0 * distance < (x.abs() + (-x.abs()).float_above()).widen()
 }
 
 /// Whether `loss` is below a power of two that divides every term.
@@ -80,5 +113,5 @@ fn is_finer_than_terms<T: Scalar, const N: usize>(
         loss < input.0.iter().map(|slice| backend.run(Grain(slice))).product::<f64>()
     };
     // Data that fails nearly always does so at once.
-    divides_all(input.split_at(input.len().min(32)).0) && divides_all(input)
+    loss.is_finite() && divides_all(input.split_at(input.len().min(32)).0) && divides_all(input)
 }

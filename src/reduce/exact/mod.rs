@@ -2,6 +2,7 @@
 //! fixed-point accumulator where it does not.
 
 mod accumulator;
+mod bins;
 mod bound;
 mod fixed_point;
 mod grain;

@@ -40,7 +40,7 @@ fn both_paths_round_correctly<T: Scalar, const N: usize>() {
     let mut g = Gen::from_size_and_seed(100, 6);
     let mut settled = 0;
     for case in 0..CASES {
-        let length = if case % 500 == 0 { 20_000 } else { usize::arbitrary(&mut g) % 70 };
+        let length = if case % 50 == 0 { 1000 + case } else { usize::arbitrary(&mut g) % 70 };
         let mut slices: [Vec<T>; N] = core::array::from_fn(|_| terms(&mut g, length));
         // Taking off the rounded result leaves its residual; taking off a half ulp, a near-tie.
         for _ in 0..case % 3 {
@@ -58,6 +58,12 @@ fn both_paths_round_correctly<T: Scalar, const N: usize>() {
         assert!(is_right(fall_back(input)), "{slices:?}");
         for backend in Backend::available() {
             assert!(bound::settled(backend, input).is_none_or(is_right), "{backend}: {slices:?}");
+            if T::PRECISION == f32::MANTISSA_DIGITS {
+                assert!(
+                    bound::settled_widely(backend, input).is_none_or(is_right),
+                    "{backend}: {slices:?}"
+                );
+            }
         }
         settled += usize::from(bound::settled(Backend::detect(), input).is_some());
     }
@@ -74,4 +80,21 @@ fn sums() {
 fn dots() {
     both_paths_round_correctly::<f32, 2>();
     both_paths_round_correctly::<f64, 2>();
+}
+
+#[test]
+fn millions_of_f32_that_cancel_are_settled_by_the_bound() {
+    let mut g = Gen::from_size_and_seed(100, 7);
+    let mut integers: Vec<i32> = (0..1 << 22).map(|_| i32::arbitrary(&mut g) % (1 << 24)).collect();
+    integers.extend(integers.clone().iter().map(|n| -n).chain([12_345]));
+    let terms: Vec<f32> = integers.iter().map(|&n| n as f32).collect();
+    assert_eq!(bound::settled(Backend::detect(), Input::terms(&terms)), Some(12_345.0));
+}
+
+#[test]
+fn bins_carry_and_keep_what_is_not_finite() {
+    let below_two = 2.0 - f64::EPSILON;
+    assert_eq!(fall_back(Input::terms(&[-below_two; 1 << 14])), -below_two * 16_384.0);
+    // Their significands add up to 2^64, which leaves the bin at zero.
+    assert_eq!(fall_back(Input::terms(&[f64::INFINITY; 4096])), f64::INFINITY);
 }

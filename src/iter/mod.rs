@@ -1,9 +1,11 @@
 //! `Sum`, `Product` and iterator adaptors. Values follow the iterator's order, as std's do.
 
+mod running;
+
 use core::iter::{FusedIterator, Product, Sum};
 
-use crate::eft::{ordered_two_sum, sum_residual};
-use crate::scalar::Primitive;
+pub(crate) use self::running::Running;
+use self::running::sum_in_order;
 use crate::{Budget, BudgetExceeded, Scalar, Twofold};
 
 /// An item that can be summed into a twofold: `f32`, `f64`, their twofolds, and references to
@@ -62,74 +64,6 @@ terms! {
     ['a] &'a f64 => f64, false;
     [T: Scalar] Twofold<T> => T, true;
     ['a, T: Scalar] &'a Twofold<T> => T, true;
-}
-
-/// A sum in progress, with its error in `f64`.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Running<T> {
-    pub value: T,
-    pub error: f64,
-}
-
-impl<T: Scalar> Running<T> {
-    #[inline(always)]
-    pub fn new() -> Self {
-        Self { value: T::neg_zero(), error: 0.0 }
-    }
-
-    #[inline(always)]
-    pub fn plus(self, term: Twofold<T>) -> Self {
-        let value = self.value + term.value;
-        let error =
-            self.error + (sum_residual(self.value, term.value, value).widen() + term.error.widen());
-        if error.is_finite() { Self { value, error } } else { self.carefully_plus(term) }
-    }
-
-    #[cold]
-    fn carefully_plus(self, term: Twofold<T>) -> Self {
-        let (value, residual) = ordered_two_sum(self.value, term.value);
-        let error = if value.is_finite() {
-            self.error + (residual.widen() + term.error.widen())
-        } else {
-            (self.total() + term).error.widen()
-        };
-        Self { value, error }
-    }
-
-    #[inline(always)]
-    pub fn total(self) -> Twofold<T> {
-        Twofold::checked(self.value, T::narrow(self.error))
-    }
-}
-
-/// The bits of a fold over [`Running::plus`]. Only the plain additions depend on each other, so a
-/// batch of partial sums is kept and their residuals are taken as vectors.
-#[inline(always)]
-fn sum_in_order<X: Term>(mut terms: impl Iterator<Item = X>) -> Twofold<X::Plain> {
-    const BATCH: usize = 8;
-    let mut running = Running::<X::Plain>::new();
-    loop {
-        let mut batch = [Twofold::default(); BATCH];
-        let mut sums = [running.value; BATCH + 1];
-        for index in 0..BATCH {
-            let Some(term) = terms.next() else {
-                return batch.into_iter().take(index).fold(running, Running::plus).total();
-            };
-            batch[index] = term.into_twofold();
-            sums[index + 1] = sums[index] + batch[index].value;
-        }
-        let mut error = running.error;
-        for index in 0..BATCH {
-            let residual = sum_residual(sums[index], batch[index].value, sums[index + 1]).widen();
-            error += if X::HAS_ERROR { residual + batch[index].error.widen() } else { residual };
-        }
-        running = if error.is_finite() {
-            Running { value: sums[BATCH], error }
-        } else {
-            core::hint::cold_path();
-            batch.into_iter().fold(running, Running::plus)
-        };
-    }
 }
 
 /// Adaptors for iterators over floats and twofolds.

@@ -90,7 +90,7 @@ fn careful_quotient_error<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> T {
 #[inline(always)]
 pub(crate) fn sqrt<T: Scalar>(a: Twofold<T>) -> Twofold<T> {
     let root = a.value.sqrt();
-    let divisor = root + if a.error == T::zero() { root } else { (a.value + a.error).sqrt() };
+    let divisor = (a.value + a.error).sqrt() + root;
     let error = (a.error - product_minus(root, root, a.value)) / divisor;
     if error.is_finite() && divisor.is_finite() && is_clear_of_underflow(a) {
         return Twofold::new(root, error);

@@ -8,7 +8,7 @@ use super::kernel::{Block, Resume};
 use super::lanes::{Lanes, lane_count};
 use super::method::{Partial, Rigorous};
 use super::prefetch;
-use super::tree::block_len;
+use super::tree::{block_len, reduce_part};
 use crate::{Scalar, Twofold};
 
 /// Sums a stream in constant memory, with the bits that [`sum`](crate::sum) gives on the whole of
@@ -29,12 +29,14 @@ pub struct Accumulator<T: Scalar> {
     lanes: Lanes<T>,
     /// Where bit `k` of the number of full blocks is set, `subtrees[k]` is the sum of 2^k of them.
     subtrees: [Twofold<T>; 52],
+    /// The address after the last slice. Chunks that follow each other in memory are prefetched.
+    last_end: usize,
 }
 
 impl<T: Scalar> Accumulator<T> {
     /// An accumulator with no terms.
     pub fn new() -> Self {
-        Self { count: 0, lanes: Lanes::empty(), subtrees: [Twofold::default(); 52] }
+        Self { count: 0, lanes: Lanes::empty(), subtrees: [Twofold::default(); 52], last_end: 0 }
     }
 
     /// Adds one term. Slices are much faster.
@@ -50,9 +52,16 @@ impl<T: Scalar> Accumulator<T> {
     /// Adds the terms of a slice, in order.
     pub fn add_slice(&mut self, mut terms: &[T]) {
         let backend = Backend::detect();
+        let is_contiguous = terms.as_ptr().addr() == self.last_end;
+        self.last_end = terms.as_ptr_range().end.addr();
         while !terms.is_empty() {
             let (part, rest) = terms.split_at(terms.len().min(block_len::<T>() - self.filled()));
-            let block = self.fill_block(backend, part, prefetch::is_worthwhile(rest));
+            let is_followed = is_contiguous || prefetch::is_worthwhile(rest);
+            let block = if part.len() == block_len::<T>() {
+                reduce_part::<Rigorous, T, T, 1>(backend, Input::terms(part), is_followed).twofold()
+            } else {
+                self.fill_block(backend, part, is_followed)
+            };
             self.count += part.len() as u64;
             if self.filled() == 0 {
                 self.file_block(block);

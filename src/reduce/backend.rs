@@ -37,10 +37,10 @@ pub(super) trait Vectorised {
 
     /// Must be `#[inline(always)]`, or it is compiled without the instruction set's features.
     #[allow(dead_code, reason = "some targets have no vector back end")]
-    fn run<S: Simd>(self, simd: S) -> Self::Output;
+    fn run<S: Simd>(&mut self, simd: S) -> Self::Output;
 
     /// The same on plain floats. Emulated vectors would add seconds to a user's debug build.
-    fn run_portably(self) -> Self::Output;
+    fn run_portably(&mut self) -> Self::Output;
 }
 
 impl Backend {
@@ -83,7 +83,9 @@ impl Backend {
     /// Unlike `fearless_simd::dispatch!`, this never trades the back end for a better one that the
     /// build's target features allow, and compiles no copy for the instruction sets without FMA.
     #[inline(always)]
-    pub(super) fn run<K: Vectorised>(self, kernel: K) -> K::Output {
+    pub(super) fn run<K: Vectorised>(self, mut kernel: K) -> K::Output {
+        // A copy would be read with wide loads, which stall on the stores that made the kernel.
+        let kernel = &mut kernel;
         match self.0 {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             Token::Avx512(simd) => simd.vectorize(
@@ -107,7 +109,7 @@ impl Backend {
 
 /// Keeps the portable code, with its large stack frame, out of the dispatcher.
 #[inline(never)]
-fn outlined<K: Vectorised>(kernel: K) -> K::Output {
+fn outlined<K: Vectorised>(kernel: &mut K) -> K::Output {
     kernel.run_portably()
 }
 

@@ -35,7 +35,7 @@ impl<M: Method, T: Scalar, I: Scalar, const N: usize> Vectorised for Block<'_, M
     type Output = Partial<T>;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> Partial<T> {
+    fn run<S: Simd>(&mut self, simd: S) -> Partial<T> {
         let Partial { sum, error, slack } = Partial::<T>::empty();
         let empty = Partial {
             sum: SimdBase::splat(simd, sum.element()),
@@ -46,7 +46,7 @@ impl<M: Method, T: Scalar, I: Scalar, const N: usize> Vectorised for Block<'_, M
     }
 
     #[inline(always)]
-    fn run_portably(self) -> Partial<T> {
+    fn run_portably(&mut self) -> Partial<T> {
         portable::advance::<M, T, I, N>(Lanes::empty(), self.input)
             .merged(|a, b| M::merge(a, b, T::abs))
     }
@@ -63,7 +63,7 @@ impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
     type Output = Option<Partial<T>>;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> Option<Partial<T>> {
+    fn run<S: Simd>(&mut self, simd: S) -> Option<Partial<T>> {
         let Partial { sum: sums, error: errors, .. } = &mut self.lanes.0;
         let (sums, errors, width) = (sums.as_mut(), errors.as_mut(), lane_count::<T>() / 2);
         let zero = T::Vector::splat(simd, T::zero().element());
@@ -72,7 +72,7 @@ impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
             vector.sum = load_vector::<T, T, S>(simd, &sums[half * width..][..width]);
             vector.error = load_vector::<T, T, S>(simd, &errors[half * width..][..width]);
         }
-        let row = advance(simd, row, self.rest);
+        let row = advance(simd, row, &self.rest);
         let total = Some(merge_lanes::<M, T, S>(row)).filter(|total| total.error.is_finite())?;
         for (half, vector) in row.iter().enumerate() {
             sums[half * width..][..width].copy_from_slice(T::from_elements(vector.sum.as_slice()));
@@ -83,7 +83,7 @@ impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
     }
 
     #[inline(always)]
-    fn run_portably(self) -> Option<Partial<T>> {
+    fn run_portably(&mut self) -> Option<Partial<T>> {
         let lanes = portable::advance::<M, T, T, 1>(*self.lanes, self.rest.input);
         let total = Some(lanes.merged(|a, b| M::merge(a, b, T::abs)))
             .filter(|total| total.error.is_finite())?;
@@ -96,22 +96,26 @@ impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
 fn advance<M: Method, T: Scalar, I: Scalar, S: Simd, const N: usize>(
     simd: S,
     mut row: Row<T, S>,
-    block: Block<'_, M, T, I, N>,
+    block: &Block<'_, M, T, I, N>,
 ) -> Row<T, S> {
     let (lanes, width) = (lane_count::<T>(), lane_count::<T>() / 2);
     // The compiler would fold `a·1 + b` back into an addition if it could see the 1.
     let one = T::Vector::splat(simd, core::hint::black_box(T::one()).element());
     let units = [false, true].map(|is_second| VectorUnit { simd, one, is_second });
     let mut rest = block.input;
-    // Four rows a turn spare the register moves, and load the pipes more evenly.
-    while rest.len() >= 4 * lanes {
+    // The two streams of a dot keep memory busy unaided.
+    while N == 1 && block.is_followed && rest.len() >= M::ROWS_A_TURN * lanes {
         let mut rows;
-        (rows, rest) = rest.split_at(4 * lanes);
-        for _ in 0..4 {
-            // The two streams of a dot keep memory busy unaided.
-            if N == 1 && block.is_followed {
-                rows.0[0][..lanes].chunks(64 / size_of::<I>()).for_each(prefetch_after);
-            }
+        (rows, rest) = rest.split_at(M::ROWS_A_TURN * lanes);
+        for _ in 0..M::ROWS_A_TURN {
+            rows.0[0][..lanes].chunks(64 / size_of::<I>()).for_each(prefetch_after);
+            (row, rows) = step_row::<M, T, I, S, N>(units, row, rows);
+        }
+    }
+    while rest.len() >= M::ROWS_A_TURN * lanes {
+        let mut rows;
+        (rows, rest) = rest.split_at(M::ROWS_A_TURN * lanes);
+        for _ in 0..M::ROWS_A_TURN {
             (row, rows) = step_row::<M, T, I, S, N>(units, row, rows);
         }
     }

@@ -50,6 +50,8 @@ pub(super) trait Unit: Copy {
 
 pub(super) trait Method {
     const KEEPS_SLACK: bool = false;
+    /// Unrolling spares the register moves, and loads the pipes more evenly.
+    const ROWS_A_TURN: usize = 4;
 
     /// Adds one term, the product of `factors`, to `lane`.
     fn step<U: Unit, const N: usize>(
@@ -128,6 +130,9 @@ impl Method for Kahan {
 pub(super) struct Fast;
 
 impl Method for Fast {
+    /// Unrolled, this short step measures slower.
+    const ROWS_A_TURN: usize = 1;
+
     #[inline(always)]
     fn step<U: Unit, const N: usize>(
         unit: U,

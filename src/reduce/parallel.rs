@@ -21,7 +21,7 @@ const TASK_BYTES: usize = 256 << 10;
 /// ```
 #[inline]
 pub fn par_sum<T: Scalar>(x: &[T]) -> Twofold<T> {
-    split_above(PARALLEL_BYTES, Input::terms(x))
+    if size_of_val(x) < PARALLEL_BYTES { crate::sum(x) } else { split(Input::terms(x)) }
 }
 
 /// [`dot`](crate::dot) on rayon's current pool, with exactly its bits at any number of threads.
@@ -34,21 +34,18 @@ pub fn par_sum<T: Scalar>(x: &[T]) -> Twofold<T> {
 #[inline]
 #[track_caller]
 pub fn par_dot<T: Scalar>(x: &[T], y: &[T]) -> Twofold<T> {
-    split_above(PARALLEL_BYTES, Input::products(x, y))
-}
-
-#[inline]
-fn split_above<T: Scalar, const N: usize>(bytes: usize, input: Input<'_, T, N>) -> Twofold<T> {
-    if input.len() < bytes / (N * size_of::<T>()) || rayon::current_num_threads() == 1 {
-        reduce::<Rigorous, T, T, N>(Backend::detect(), input).twofold()
+    if size_of_val(x) < PARALLEL_BYTES / 2 {
+        crate::dot(x, y)
     } else {
-        split(input)
+        split(Input::products(x, y))
     }
 }
 
 fn split<T: Scalar, const N: usize>(input: Input<'_, T, N>) -> Twofold<T> {
+    if N * size_of_val(input.0[0]) <= TASK_BYTES || rayon::current_num_threads() == 1 {
+        return reduce::<Rigorous, T, T, N>(Backend::detect(), input).twofold();
+    }
     let (front, back) = input.split_at(split_point(input.len()));
-    let (front, back) =
-        rayon::join(|| split_above(TASK_BYTES, front), || split_above(TASK_BYTES, back));
+    let (front, back) = rayon::join(|| split(front), || split(back));
     front + back
 }

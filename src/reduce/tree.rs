@@ -34,7 +34,7 @@ pub(super) fn reduce<M: Method, T: Scalar, I: Scalar, const N: usize>(
 }
 
 #[inline]
-fn reduce_part<M: Method, T: Scalar, I: Scalar, const N: usize>(
+pub(super) fn reduce_part<M: Method, T: Scalar, I: Scalar, const N: usize>(
     backend: Backend,
     input: Input<'_, I, N>,
     is_followed: bool,

@@ -9,7 +9,7 @@ use crate::plain;
 use crate::timing::{by_columns, heading, race, rival};
 
 pub fn run() {
-    const KIB: [usize; 8] = [1, 64, 256, 1 << 10, 2 << 10, 4 << 10, 16 << 10, 512 << 10];
+    const KIB: [usize; 8] = [1, 64, 256, 1 << 10, 4 << 10, 8 << 10, 16 << 10, 512 << 10];
     let data = Data::<f64>::uniform(512 << 20);
     let speeds = |kib: usize| {
         let (terms, factors) = (data.terms(kib << 10), data.factors(kib << 10));

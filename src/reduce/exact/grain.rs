@@ -14,7 +14,7 @@ impl<T: Scalar> Vectorised for Grain<'_, T> {
     type Output = f64;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> f64 {
+    fn run<S: Simd>(&mut self, simd: S) -> f64 {
         let width = T::Vector::<S>::LEN;
         let vectors = T::elements(self.0).chunks_exact(width);
         let mut last = T::Vector::splat(simd, T::zero().element());
@@ -26,7 +26,7 @@ impl<T: Scalar> Vectorised for Grain<'_, T> {
         pow2(exponent(T::from_element(least.reduce_min()).widen()))
     }
 
-    fn run_portably(self) -> f64 {
+    fn run_portably(&mut self) -> f64 {
         let lowest_place = |x: &T| {
             let (significand, exponent, _) = x.integer_decode();
             i32::from(exponent) + significand.trailing_zeros() as i32

@@ -106,7 +106,8 @@ fn numbers_out_of_range_are_noted() {
 #[test]
 fn an_error_that_two_floats_cannot_hold_comes_from_the_exact_sum() {
     let (huge, large) = (2.0_f64.powi(200), 2.0_f64.powi(100));
-    let report = run(format!("{huge:.0}\n{large:.0}\n1\n-{large:.0}\n-{huge:.0}")).unwrap();
+    let report =
+        run(format!("{huge:.0}\n{large:.0}\n0\n0\n0\n1\n-{large:.0}\n-{huge:.0}")).unwrap();
     assert_eq!(row(&report, "f64 exact")[0], "1.0");
     assert_eq!(row(&report, "f64 in order*"), ["0.0", "1.00000e0", "1.0", "0"]);
 }

@@ -174,8 +174,7 @@ impl Method for Bounded {
     ) -> Partial<U::V> {
         let (lane, term_left) = knuth_step(unit, lane, factors);
         let rounded = unit.magnitude(lane.error);
-        let rounded =
-            if N == 1 { rounded } else { unit.spare_add(rounded, unit.magnitude(term_left)) };
+        let rounded = if N == 1 { rounded } else { rounded + unit.magnitude(term_left) };
         Partial { slack: lane.slack + rounded, ..lane }
     }
 }

@@ -4,7 +4,7 @@ use core::marker::PhantomData;
 
 use super::input::Input;
 use super::lanes::{Lanes, lane_count};
-use super::method::{Method, Unit};
+use super::method::{Method, Partial, Unit};
 use crate::Scalar;
 use crate::eft::product_minus;
 
@@ -14,24 +14,31 @@ pub(super) fn advance<M: Method, T: Scalar, I: Scalar, const N: usize>(
     mut lanes: Lanes<T>,
     mut input: Input<'_, I, N>,
 ) -> Lanes<T> {
-    #[inline(always)]
-    fn step<M: Method, T: Scalar, I: Scalar, const N: usize>(
-        lanes: &mut Lanes<T>,
-        row: Input<'_, I, N>,
-    ) {
-        for (index, factors) in row.factors().enumerate() {
-            let factors = factors.map(|x| T::narrow(x.widen()));
-            lanes.set(index, M::step(ScalarUnit(PhantomData), lanes.get(index), factors));
-        }
+    let Partial { sum, error, slack } = &mut lanes.0;
+    // The compiler vectorises a loop of unknown length, but would only unroll one over a row.
+    let width = core::hint::black_box(lane_count::<T>());
+    while input.len() > 0 {
+        let row;
+        (row, input) = input.split_at(input.len().min(width));
+        step_row::<M, T, I, N>(sum.as_mut(), error.as_mut(), slack.as_mut(), row);
     }
-
-    while input.len() >= lane_count::<T>() {
-        let (row, rest) = input.split_at(lane_count::<T>());
-        step::<M, T, I, N>(&mut lanes, row);
-        input = rest;
-    }
-    step::<M, T, I, N>(&mut lanes, input);
     lanes
+}
+
+#[inline(never)]
+fn step_row<M: Method, T: Scalar, I: Scalar, const N: usize>(
+    sums: &mut [T],
+    errors: &mut [T],
+    slacks: &mut [T],
+    row: Input<'_, I, N>,
+) {
+    for (((sum, error), slack), factors) in
+        sums.iter_mut().zip(errors).zip(slacks).zip(row.factors())
+    {
+        let lane = Partial { sum: *sum, error: *error, slack: *slack };
+        Partial { sum: *sum, error: *error, slack: *slack } =
+            M::step(ScalarUnit(PhantomData), lane, factors.map(|x| T::narrow(x.widen())));
+    }
 }
 
 #[derive(Clone, Copy)]

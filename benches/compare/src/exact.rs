@@ -53,8 +53,10 @@ fn over_twofold<T: Real>() {
     for (_, sample) in ORDINARY {
         let data = Data::<T>::new(LEVELS[3].1, sample);
         for (level, (_, bytes)) in LEVELS.into_iter().enumerate() {
-            let cuts = if bytes > 1 << 20 { 2 } else { 16 };
-            let slices = &Vec::from_iter((0..cuts).map(|cut| data.terms(bytes - 128 * cut)));
+            // Each is repeated, so that it stays in its cache.
+            let (count, repeats) = if bytes > 1 << 20 { (1, 1) } else { (16, 64) };
+            let distinct = data.terms(count * bytes).chunks(bytes / size_of::<T>());
+            let slices = &Vec::from_iter(distinct.flat_map(|x| std::iter::repeat_n(x, repeats)));
             let times = race([
                 on_each(slices, twofold::exact_sum),
                 on_each(slices, twofold::sum),

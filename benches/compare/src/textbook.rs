@@ -54,9 +54,7 @@ fn step<
 }
 
 #[inline(always)]
-fn scalar<const M: u8, T: Real, I: Real, const N: usize, const K: usize>(
-    slices: [&[I]; N],
-) -> [[T; 2]; K] {
+fn scalar<const M: u8, T: Real, I: Real, const N: usize, const K: usize>(slices: [&[I]; N]) -> T {
     let mut lanes = [[T::zero(); 2]; K];
     for (x, y) in slices[0].as_chunks::<K>().0.iter().zip(slices[N - 1].as_chunks::<K>().0) {
         for k in 0..K {
@@ -70,7 +68,7 @@ fn scalar<const M: u8, T: Real, I: Real, const N: usize, const K: usize>(
             lanes[k] = [kept_scalar(lanes[k][0]), kept_scalar(lanes[k][1])];
         }
     }
-    lanes
+    lanes.iter().fold(T::zero(), |total, lane| total + (lane[0] + lane[1]))
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 /// Long enough to dwarf the clock's own cost.
 const TURN: Duration = Duration::from_millis(1);
 const LEAST_ROUNDS: usize = 7;
-const TIME_PER_RIVAL: Duration = Duration::from_millis(120);
+const TIME_PER_RIVAL: Duration = Duration::from_millis(250);
 
 /// Makes a given number of calls.
 pub type Rival<'a> = Box<dyn FnMut(u32) + 'a>;

@@ -102,6 +102,7 @@ impl Random {
         low + self.below((high - low + 1) as usize) as i32
     }
 
+    #[cfg(feature = "rug")]
     pub fn uniform(&mut self, low: f64, high: f64) -> f64 {
         low + (high - low) * (self.bits() as f64 / 2_f64.powi(64))
     }

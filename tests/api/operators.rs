@@ -24,7 +24,6 @@ fn values_and_comparisons_are_the_plain_ones() {
 }
 
 #[test]
-#[expect(clippy::op_ref, reason = "the forms with references are under test")]
 fn every_form_of_an_operator_agrees() {
     macro_rules! each_form {
         ($($op:tt $assign:tt),*) => {$(

@@ -21,25 +21,24 @@ pub(super) fn deposit_all(total: &mut FixedPoint, terms: impl Iterator<Item = f6
         bins[index] = sum;
         if carried {
             core::hint::cold_path();
-            is_finite &= deposit_bin(total, index, 1 << 32, 32);
+            is_finite &= deposit_bin(total, index, 1 << 64);
         }
     }
     for (start, run) in (0..).step_by(32).zip(bins.as_chunks::<32>().0) {
         if run.iter().fold(0, |any, bin| any | bin) != 0 {
             for (index, &bin) in (start..).zip(run).filter(|&(_, &bin)| bin != 0) {
-                is_finite &= deposit_bin(total, index, bin & 0xffff_ffff, 0);
-                deposit_bin(total, index, bin >> 32, 32);
+                is_finite &= deposit_bin(total, index, bin.into());
             }
         }
     }
     is_finite
 }
 
-/// Deposits `count · 2^shift` last places of the floats of a bin, if they are finite.
-fn deposit_bin(total: &mut FixedPoint, index: usize, count: u64, shift: i32) -> bool {
-    let (field, sign) = (index & 0x7ff, if index < 0x800 { 1 } else { -1 });
+/// Deposits `count` last places of the floats of a bin, if they are finite.
+fn deposit_bin(total: &mut FixedPoint, index: usize, count: i128) -> bool {
+    let field = index & 0x7ff;
     if field != NOT_FINITE {
-        total.deposit(sign * count as i64, field.max(1) as i32 - 1075 + shift);
+        total.deposit(if index < 0x800 { count } else { -count }, field.max(1) as i32 - 1075);
     }
     field != NOT_FINITE
 }

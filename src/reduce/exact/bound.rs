@@ -26,9 +26,9 @@
 //! bounds the loss, which is a multiple of η; in the second, n·η has η/2 to spare.
 //!
 //! For n terms of either sign the bound grows as n and the result as √n, so over millions of `f32`
-//! it would often fail. Those are added plainly in `f64` instead, where their products are exact and
-//! nothing underflows. A step rounds `s' = s + x` alone, and `BoundedDirect` adds up |s'|. That is the
-//! sum's bound again, with the u of `f64`.
+//! it would often fail. Those, and fewer when it does fail, are added plainly in `f64`, where their
+//! products are exact and nothing underflows. A step rounds `s' = s + x` alone, and `BoundedDirect`
+//! adds up |s'|. That is the sum's bound again, with the u of `f64`.
 //!
 //! # Settling
 //!
@@ -57,9 +57,20 @@ pub(super) fn settled<T: Scalar, const N: usize>(
     backend: Backend,
     input: Input<'_, T, N>,
 ) -> Option<T> {
-    if T::PRECISION == f32::MANTISSA_DIGITS && input.len() >= WIDEN_FROM {
-        return settled_widely(backend, input);
+    match (T::PRECISION == f32::MANTISSA_DIGITS, input.len() >= WIDEN_FROM) {
+        (false, _) => settled_as_twofold(backend, input),
+        (true, false) => {
+            settled_as_twofold(backend, input).or_else(|| settled_widely(backend, input))
+        }
+        (true, true) => settled_widely(backend, input),
     }
+}
+
+#[inline]
+fn settled_as_twofold<T: Scalar, const N: usize>(
+    backend: Backend,
+    input: Input<'_, T, N>,
+) -> Option<T> {
     let partial = reduce::<Bounded, T, T, N>(backend, input);
     // For `f64`, n·η is the float whose bits are n; a subnormal product would be slow on some CPUs.
     let underflow = || match T::PRECISION {

@@ -9,8 +9,8 @@ const LOWEST: i32 = -2 * 1074 - 64;
 /// Products stay below 2^2048, and 2^64 of them below 2^2112.
 const DIGITS: usize = (2112 - LOWEST) as usize / 32 + 2;
 
-/// `Σ digits[i] · 2^(32·i + LOWEST)`. A deposit adds under 2^85 to one digit and carries nothing, so
-/// 2^42 deposits fit between calls of `carry`.
+/// `Σ digits[i] · 2^(32·i + LOWEST)`. A deposit adds at most 2^95 to one digit and carries nothing, so
+/// 2^31 deposits fit between calls of `carry`.
 #[derive(Clone, Debug)]
 pub(super) struct FixedPoint {
     digits: [i128; DIGITS],
@@ -19,12 +19,12 @@ pub(super) struct FixedPoint {
 impl FixedPoint {
     pub const ZERO: Self = Self { digits: [0; DIGITS] };
 
-    /// Adds `significand · 2^exponent`, for `|significand| ≤ 2^53`.
+    /// Adds `significand · 2^exponent`, for `|significand| ≤ 2^64`.
     #[inline(always)]
-    pub fn deposit(&mut self, significand: i64, exponent: i32) {
+    pub fn deposit(&mut self, significand: impl Into<i128>, exponent: i32) {
         let position = (exponent - LOWEST) as u32;
         self.digits[position as usize / 32] +=
-            i128::from(significand) * i128::from(1_i64 << (position % 32));
+            significand.into() * i128::from(1_i64 << (position % 32));
     }
 
     /// Brings each digit into 0..2^32, but for the highest, which takes the sign.

@@ -18,7 +18,6 @@ fn a_line_is_blamed_for_its_rounding_times_its_influence() {
 }
 
 #[test]
-#[expect(clippy::eq_op, reason = "the two paths of the error cancel")]
 fn a_huge_rounding_that_never_reaches_the_result_is_not_blamed() {
     let ((y, line), trace) = trace::record(|| {
         let huge = Traced64::from(1e300) + 1e280;

@@ -1,4 +1,32 @@
-//! x
+//! Floats that know their own rounding error, after Latkin's "Twofold fast summation".
+//!
+//! [`Tf64`] and [`Tf32`] hold the value that plain floating point computes, bit for bit, plus the
+//! error that it has gathered.
+//!
+//! ```
+//! use twofold::prelude::*;
+//!
+//! let v = [1e16, 1.0, -1e16];
+//! let s: Tf64 = v.iter().copied().sum();
+//! assert_eq!((s.value(), s.error()), (0.0, 1.0));
+//! assert!(s.check(Budget::relative(1e-12)).is_err());
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | follow an expression or an iterator | [`Twofold`], [`iter`] |
+//! | sum slices on vectors | [`sum`], [`dot`], and [`Accumulator`] for a stream |
+//! | round a sum correctly | [`exact_sum`], [`exact_dot`] |
+//! | limit an error in a test | [`assert_error_within!`], [`Budget`] |
+//! | find the line at fault, or be certain of a verdict | the module `trace` |
+//!
+//! A twofold's error is [an estimate](Twofold#the-error-is-an-estimate).
+//!
+//! # Features
+//!
+//! `std` is the default, and brings `trace` and the run-time choice of [`Backend`]. num-traits is
+//! always on. `approx`, `bytemuck`, `nalgebra`, `ndarray`, `num-complex`, `quickcheck`, `rayon`,
+//! `rug`, `serde` and `simba` each add support for the crate of that name.
 #![no_std]
 
 #[cfg(feature = "std")]
@@ -36,3 +64,7 @@ pub mod prelude {
     pub use crate::iter::TwofoldIterator;
     pub use crate::{Budget, Tf32, Tf64, Twofold, assert_error_within, debug_assert_error_within};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -80,9 +80,11 @@ impl Trace {
 /// Books what `step` itself adds to the result, and returns its slopes.
 fn blame(step: &Step, place: Place, influence: f64, findings: &mut Findings<'_>) -> [f64; 3] {
     let (rounding, slopes) = slopes::of(step);
-    let inherited: f64 =
+    // As a twofold, so that a small part is not absorbed here as it may have been in the error.
+    let inherited: Tf64 =
         step.operands().iter().zip(slopes).map(|(x, slope)| slope * x.pair.error).sum();
-    let lost = step.result.error - (inherited + rounding);
+    let lost = (step.result.error - (inherited + rounding)).corrected();
+    let inherited = inherited.value;
     for (kind, amount) in [(SourceKind::Rounding, rounding), (SourceKind::ErrorTerm, lost)] {
         if amount != 0.0 {
             findings.add_source(kind, place, influence * amount);

@@ -1,6 +1,6 @@
 //! Which lines are blamed, and for how much.
 
-use twofold::trace::SourceKind::{Input, Rounding};
+use twofold::trace::SourceKind::{ErrorTerm, Input, Rounding};
 use twofold::trace::{self, Traced32, Traced64};
 
 use super::{at, sources};
@@ -25,6 +25,15 @@ fn a_huge_rounding_that_never_reaches_the_result_is_not_blamed() {
         at!(nothing + 1e16 + 0.5)
     });
     assert_eq!(sources(&trace.explain(y)), [(line, Rounding, 0.5)]);
+}
+
+#[test]
+fn what_the_error_term_absorbed_is_listed_so_that_the_sources_add_up() {
+    let x = Traced64::from(1e40);
+    let ((y, line), trace) = trace::record(|| at!((x + 1.0).sqrt() - x.sqrt()));
+    let mut found = sources(&trace.explain(y));
+    found.sort_by_key(|source| source.1);
+    assert_eq!((y.error(), found), (0.0, vec![(line, Rounding, 5e-21), (line, ErrorTerm, -5e-21)]));
 }
 
 #[test]

@@ -173,8 +173,7 @@ enum Number {
 
 impl BudgetExceeded {
     pub(crate) fn new<T: Scalar>(x: Twofold<T>, budget: Budget) -> Self {
-        let is_single = T::PRECISION == f32::MANTISSA_DIGITS;
-        let number = if is_single {
+        let number = if T::IS_SINGLE {
             Number::Single(Tf32::round_from(x.widen()))
         } else {
             Number::Double(x.widen())

@@ -52,7 +52,7 @@ pub(crate) fn two_product<T: Scalar>(a: T, b: T) -> (T, T) {
 pub(crate) fn product_minus<T: Scalar>(a: T, b: T, c: T) -> T {
     let (a, b, c) = (a.widen(), b.widen(), c.widen());
     // The product of two `f32` is exact in `f64`, and so is its distance to a nearby `f32`.
-    T::narrow(if T::PRECISION == f32::MANTISSA_DIGITS { a * b - c } else { fused_mul_sub(a, b, c) })
+    T::narrow(if T::IS_SINGLE { a * b - c } else { fused_mul_sub(a, b, c) })
 }
 
 /// `a · b - c` rounded once. In a default x86-64 build `mul_add` is a function call that spills

@@ -49,6 +49,8 @@ pub trait Primitive: Copy {
     const PLUS_ZERO: Self;
     /// Bits in the significand.
     const PRECISION: u32;
+    /// Whether this is `f32`.
+    const IS_SINGLE: bool = Self::PRECISION == f32::MANTISSA_DIGITS;
     /// The exponent of the least subnormal.
     const LEAST_EXPONENT: i32;
     /// Decimal digits that tell any two floats apart.
@@ -136,6 +138,13 @@ pub(crate) fn ldexp(x: f64, exponent: i32) -> f64 {
 #[inline(always)]
 pub(crate) fn exponent(x: f64) -> i32 {
     (x.to_bits() >> 52 & 0x7ff) as i32 - 1023
+}
+
+/// The exponent of the lowest set bit of a finite `x` that is not zero.
+#[inline]
+pub(crate) fn lowest_place<T: Scalar>(x: T) -> i32 {
+    let (significand, exponent, _) = x.integer_decode();
+    i32::from(exponent) + significand.trailing_zeros() as i32
 }
 
 /// The least subnormal of `T`.

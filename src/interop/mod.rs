@@ -29,6 +29,17 @@ macro_rules! inherent {
     };
 }
 
+/// Methods given by an expression each.
+macro_rules! methods {
+    ($($name:ident($($arguments:tt)*) -> $output:ty = $body:expr;)*) => {$(
+        #[inline]
+        #[track_caller]
+        fn $name($($arguments)*) -> $output {
+            $body
+        }
+    )*};
+}
+
 #[cfg(any(feature = "approx", feature = "simba"))]
 mod approx;
 #[cfg(feature = "bytemuck")]

@@ -70,11 +70,11 @@ pub trait TwofoldArray<T: Scalar, D: Dimension> {
 
 impl<T: Scalar, D: Dimension> TwofoldArray<T, D> for ArrayRef<T, D> {
     fn twofold_sum(&self) -> Twofold<T> {
+        if let Some(terms) = self.as_slice() {
+            return crate::sum(terms);
+        }
         let mut terms = Blocks::new(self);
-        self.as_slice().map_or_else(
-            || by_blocks(self.len(), &mut |len| crate::sum(terms.next(len))),
-            crate::sum,
-        )
+        by_blocks(self.len(), &mut |len| crate::sum(terms.next(len)))
     }
 
     fn twofold_dot(&self, other: &Self) -> Twofold<T> {

@@ -64,5 +64,5 @@ fn plain_to_rug<T: Scalar>(x: T) -> Float {
 }
 
 fn nearest<T: Scalar>(x: &Float) -> T {
-    T::narrow(if T::PRECISION == f32::MANTISSA_DIGITS { x.to_f32().into() } else { x.to_f64() })
+    T::narrow(if T::IS_SINGLE { x.to_f32().into() } else { x.to_f64() })
 }

@@ -8,17 +8,6 @@ use simba::simd::{PrimitiveSimdValue, SimdValue};
 
 use crate::Scalar;
 
-/// Methods given by an expression each.
-macro_rules! methods {
-    ($($name:ident($($arguments:tt)*) -> $output:ty = $body:expr;)*) => {$(
-        #[inline]
-        #[track_caller]
-        fn $name($($arguments)*) -> $output {
-            $body
-        }
-    )*};
-}
-
 macro_rules! constants {
     ($($name:ident $constant:ident),*) => {
         methods! { $($name() -> Self = FloatConst::$constant();)* }

@@ -39,20 +39,24 @@ impl<T: Scalar> Running<T> {
         residual + term.error.widen()
     }
 
-    /// The grouping gives the same bits whichever lane is first.
     #[inline(always)]
     pub fn error(self) -> f64 {
-        let [first, second, third, fourth] = self.errors;
         if self.value.is_infinite() && self.errors.iter().all(|error| error.is_finite()) {
             return 0.0;
         }
-        (first + third) + (second + fourth)
+        merged(self.errors)
     }
 
     #[inline(always)]
     pub fn total(self) -> Twofold<T> {
         Twofold::checked(self.value, T::narrow(self.error()))
     }
+}
+
+/// The grouping gives the same bits whichever lane is first.
+#[inline(always)]
+fn merged([first, second, third, fourth]: [f64; 4]) -> f64 {
+    (first + third) + (second + fourth)
 }
 
 /// The bits of a fold over [`Running::plus`].
@@ -109,7 +113,7 @@ impl<T: Scalar> Batch<T> {
             errors[index % 4] +=
                 if has_errors { residual + self.errors[index].widen() } else { residual };
         }
-        if ((errors[0] + errors[2]) + (errors[1] + errors[3])).is_nan() {
+        if merged(errors).is_nan() {
             core::hint::cold_path();
             return self.one_by_one(before, BATCH).errors;
         }

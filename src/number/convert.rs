@@ -40,7 +40,7 @@ impl<T: Scalar> Twofold<T> {
     #[inline]
     pub(crate) fn from_integer(n: impl Integer) -> Self {
         // Casting through `f64` would round twice.
-        let value = T::narrow(if T::PRECISION == f32::MANTISSA_DIGITS {
+        let value = T::narrow(if T::IS_SINGLE {
             AsPrimitive::<f32>::as_(n).into()
         } else {
             AsPrimitive::<f64>::as_(n)

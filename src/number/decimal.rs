@@ -2,10 +2,9 @@
 
 use core::fmt::{self, Write};
 
-use num_traits::Float;
-
 use super::text_buffer::TextBuffer;
 use crate::eft::{product_minus, two_product};
+use crate::scalar::lowest_place;
 
 /// No finite float has a digit above this power of ten.
 const HIGHEST_PLACE: i64 = 308;
@@ -110,8 +109,7 @@ impl Places {
     }
 
     fn of_float(value: f64) -> Self {
-        let (significand, exponent, _) = value.integer_decode();
-        let decimals = (-i32::from(exponent) - significand.trailing_zeros() as i32).max(0) as usize;
+        let decimals = (-lowest_place(value)).max(0) as usize;
         let expansion = TextBuffer::<PLACES>::new(format_args!("{value:.decimals$}"));
         Self::new(&Decimal::new(expansion.as_str()))
     }

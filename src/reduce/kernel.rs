@@ -103,7 +103,8 @@ fn advance<M: Method, T: Scalar, I: Scalar, S: Simd, const N: usize>(
     let one = T::Vector::splat(simd, core::hint::black_box(T::one()).element());
     let units = [false, true].map(|is_second| VectorUnit { simd, one, is_second });
     let mut rest = block.input;
-    // The two streams of a dot keep memory busy unaided.
+    // The two streams of a dot keep memory busy unaided. Prefetching has a loop of its own, since
+    // a test inside the shared one is not hoisted, and slows AVX2 in cache.
     while N == 1 && block.is_followed && rest.len() >= M::ROWS_A_TURN * lanes {
         let mut rows;
         (rows, rest) = rest.split_at(M::ROWS_A_TURN * lanes);

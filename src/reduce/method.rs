@@ -191,8 +191,8 @@ impl Method for BoundedDirect {
         lane: Partial<U::V>,
         factors: [U::V; N],
     ) -> Partial<U::V> {
-        let sum = lane.sum + rounded(factors);
-        Partial { sum, slack: unit.spare_add(lane.slack, unit.magnitude(sum)), ..lane }
+        let lane = Direct::step(unit, lane, factors);
+        Partial { slack: unit.spare_add(lane.slack, unit.magnitude(lane.sum)), ..lane }
     }
 }
 

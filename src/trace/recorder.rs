@@ -37,7 +37,6 @@ pub struct Trace {
     scope_ids: HashMap<(String, Line), u32>,
     /// Each scope that took over, after the number of operations before it.
     pub(super) scope_changes: Vec<(u32, ScopeId)>,
-    current_scope: ScopeId,
     pub(super) decisions: HashMap<(Line, ScopeId, &'static str), Decisions>,
 }
 
@@ -120,8 +119,12 @@ pub(super) fn note_operation<const N: usize>(
     result: Tf64,
     line: Line,
 ) -> Origin {
-    if branches::jumps(op) && branches::decides(op, [operands[0].pair, operands[N - 1].pair]) {
-        note_decision(op.name(), &operands.map(Traced::twofold), line);
+    if branches::jumps(op) {
+        with_trace(|trace| {
+            if branches::decides(op, [operands[0].pair, operands[N - 1].pair]) {
+                trace.note_decision(op.name(), &operands.map(Traced::twofold), line);
+            }
+        });
     }
     let (recording, index) = append(op, operands, result, line);
     Origin::Computed { recording, index }
@@ -155,20 +158,12 @@ pub(super) fn note_question<T: Scalar>(
     b: Twofold<T>,
     line: Line,
 ) {
-    if let Some(name) = branches::decided_question(question, a, b) {
-        let arity =
-            if matches!(question, Question::Sign | Question::CastToInteger) { 1 } else { 2 };
-        note_decision(name, &[a.widen(), b.widen()][..arity], line);
-    }
-}
-
-#[cold]
-fn note_decision(name: &'static str, operands: &[Tf64], line: Line) {
     with_trace(|trace| {
-        let rank = trace.decisions.len();
-        let decisions = trace.decisions.entry((line, trace.current_scope, name));
-        decisions.or_insert_with(|| Decisions { rank, count: 0, first: operands.into() }).count +=
-            1;
+        if let Some(name) = branches::decided_question(question, a, b) {
+            let arity =
+                if matches!(question, Question::Sign | Question::CastToInteger) { 1 } else { 2 };
+            trace.note_decision(name, &[a.widen(), b.widen()][..arity], line);
+        }
     });
 }
 
@@ -182,7 +177,6 @@ impl Trace {
             scopes: Vec::new(),
             scope_ids: HashMap::new(),
             scope_changes: Vec::new(),
-            current_scope: None,
             decisions: HashMap::new(),
         }
     }
@@ -218,10 +212,21 @@ impl Trace {
     }
 
     fn switch_scope(&mut self, scope: ScopeId) -> ScopeId {
-        let position = self.len() as u32;
+        let (position, previous) = (self.len() as u32, self.current_scope());
         self.scope_changes.pop_if(|change| change.0 == position);
         self.scope_changes.push((position, scope));
-        core::mem::replace(&mut self.current_scope, scope)
+        previous
+    }
+
+    fn current_scope(&self) -> ScopeId {
+        self.scope_changes.last().and_then(|change| change.1)
+    }
+
+    #[cold]
+    fn note_decision(&mut self, name: &'static str, operands: &[Tf64], line: Line) {
+        let (key, rank) = ((line, self.current_scope(), name), self.decisions.len());
+        let first = || Decisions { rank, count: 0, first: operands.into() };
+        self.decisions.entry(key).or_insert_with(first).count += 1;
     }
 }
 

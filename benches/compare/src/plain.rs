@@ -9,13 +9,6 @@ use twofold::Backend;
 use crate::data::Real;
 use crate::timing::{Rival, rival};
 
-/// Runs `$body` with `$simd` bound to exactly the instruction set of `$backend`.
-macro_rules! on {
-    ($backend:expr, $simd:ident => $body:expr) => {
-        dispatch!(level($backend), $simd => $body)
-    };
-}
-
 fn level(backend: Backend) -> Level {
     #[cfg(target_arch = "x86_64")]
     if let ("avx2", Some(avx2)) = (backend.name(), Level::new().as_avx2()) {
@@ -60,7 +53,7 @@ fn lines<T: Real, S: Simd, const N: usize, const K: usize>(simd: S, slices: [&[T
 /// Reads every byte, and does no arithmetic on floats.
 pub fn read_only<T: Real + bytemuck::Pod>(x: &[T]) -> u64 {
     let words: &[u64] = bytemuck::cast_slice(x);
-    on!(Backend::detect(), _simd => words.iter().fold(0, |all, word| all ^ word))
+    dispatch!(level(Backend::detect()), _simd => words.iter().fold(0, |all, word| all ^ word))
 }
 
 /// The operations on cache lines that one call of [`compute_only`] does.
@@ -80,5 +73,5 @@ pub fn compute_only(backend: Backend) -> f64 {
         }
         black_box(chains)[0][0]
     }
-    on!(backend, simd => spin::<_, 15>(simd))
+    dispatch!(level(backend), simd => spin::<_, 15>(simd))
 }

@@ -122,30 +122,12 @@ macro_rules! float_traits {
         }
 
         impl<T: Scalar> Signed for $number<T> {
-            #[inline]
-            #[track_caller]
-            fn abs(&self) -> Self {
-                Self::abs(*self)
-            }
-            #[inline]
-            #[track_caller]
-            fn abs_sub(&self, other: &Self) -> Self {
-                Self::abs_sub(*self, *other)
-            }
-            #[inline]
-            #[track_caller]
-            fn signum(&self) -> Self {
-                Self::signum(*self)
-            }
-            #[inline]
-            #[track_caller]
-            fn is_positive(&self) -> bool {
-                Self::is_sign_positive(*self)
-            }
-            #[inline]
-            #[track_caller]
-            fn is_negative(&self) -> bool {
-                Self::is_sign_negative(*self)
+            methods! {
+                abs(&self) -> Self = Self::abs(*self);
+                abs_sub(&self, other: &Self) -> Self = Self::abs_sub(*self, *other);
+                signum(&self) -> Self = Self::signum(*self);
+                is_positive(&self) -> bool = Self::is_sign_positive(*self);
+                is_negative(&self) -> bool = Self::is_sign_negative(*self);
             }
         }
 

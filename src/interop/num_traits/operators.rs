@@ -21,15 +21,9 @@ macro_rules! operator_traits {
         }
 
         impl<T: Scalar> Euclid for $number<T> {
-            #[inline]
-            #[track_caller]
-            fn div_euclid(&self, divisor: &Self) -> Self {
-                Self::div_euclid(*self, *divisor)
-            }
-            #[inline]
-            #[track_caller]
-            fn rem_euclid(&self, divisor: &Self) -> Self {
-                Self::rem_euclid(*self, *divisor)
+            methods! {
+                div_euclid(&self, divisor: &Self) -> Self = Self::div_euclid(*self, *divisor);
+                rem_euclid(&self, divisor: &Self) -> Self = Self::rem_euclid(*self, *divisor);
             }
         }
 

@@ -25,7 +25,7 @@ pub struct ExactAccumulator<T> {
     finite: FixedPoint,
     /// The IEEE sum of the terms that are not finite, or 0.
     not_finite: f64,
-    is_all_negative: bool,
+    is_all_minus_zero: bool,
     terms_until_carry: usize,
     plain: PhantomData<T>,
 }
@@ -37,7 +37,7 @@ impl<T: Scalar> ExactAccumulator<T> {
         Self {
             finite: FixedPoint::ZERO,
             not_finite: 0.0,
-            is_all_negative: true,
+            is_all_minus_zero: true,
             terms_until_carry: TERMS_BETWEEN_CARRIES,
             plain: PhantomData,
         }
@@ -59,7 +59,7 @@ impl<T: Scalar> ExactAccumulator<T> {
         if !self.not_finite.is_finite() {
             return T::narrow(self.not_finite);
         }
-        let zero = if self.is_all_negative { T::neg_zero() } else { T::zero() };
+        let zero = if self.is_all_minus_zero { T::neg_zero() } else { T::zero() };
         self.finite.clone().rounded().unwrap_or(zero)
     }
 
@@ -77,10 +77,12 @@ impl<T: Scalar> ExactAccumulator<T> {
     fn deposit<const N: usize>(&mut self, input: Input<'_, T, N>) {
         let pairs =
             || input.factors().map(|x| (x[0].widen(), if N == 1 { 1.0 } else { x[N - 1].widen() }));
-        self.is_all_negative = self.is_all_negative
-            && pairs().all(|(x, y)| x.is_sign_negative() != y.is_sign_negative());
+        let is_minus_zero = |(x, y): (f64, f64)| {
+            (x == 0.0 || y == 0.0) && x.is_sign_negative() != y.is_sign_negative()
+        };
+        self.is_all_minus_zero = self.is_all_minus_zero && pairs().all(is_minus_zero);
         // Products of `f32` are exact in `f64`.
-        let is_one_float = N == 1 || T::PRECISION == f32::MANTISSA_DIGITS;
+        let is_one_float = N == 1 || T::IS_SINGLE;
         let is_finite = if is_one_float && input.len() >= bins::WORTHWHILE_LENGTH {
             bins::deposit_all(&mut self.finite, pairs().map(|(x, y)| x * y))
         } else {

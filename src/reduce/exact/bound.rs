@@ -57,7 +57,7 @@ pub(super) fn settled<T: Scalar, const N: usize>(
     backend: Backend,
     input: Input<'_, T, N>,
 ) -> Option<T> {
-    match (T::PRECISION == f32::MANTISSA_DIGITS, input.len() >= WIDEN_FROM) {
+    match (T::IS_SINGLE, input.len() >= WIDEN_FROM) {
         (false, _) => settled_as_twofold(backend, input),
         (true, false) => {
             settled_as_twofold(backend, input).or_else(|| settled_widely(backend, input))

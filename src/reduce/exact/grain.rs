@@ -4,7 +4,7 @@ use fearless_simd::{Select, Simd, SimdBase, SimdFloat};
 
 use crate::Scalar;
 use crate::reduce::backend::Vectorised;
-use crate::scalar::{exponent, pow2};
+use crate::scalar::{exponent, lowest_place, pow2};
 
 /// At least half the largest such power, unless that is subnormal in `f64`, when it is 0. It is
 /// huge for a slice of zeros. The elements are finite.
@@ -27,11 +27,7 @@ impl<T: Scalar> Vectorised for Grain<'_, T> {
     }
 
     fn run_portably(&mut self) -> f64 {
-        let lowest_place = |x: &T| {
-            let (significand, exponent, _) = x.integer_decode();
-            i32::from(exponent) + significand.trailing_zeros() as i32
-        };
-        let least = self.0.iter().filter(|x| !x.is_zero()).map(lowest_place).min();
+        let least = self.0.iter().copied().filter(|x| !x.is_zero()).map(lowest_place).min();
         pow2(least.unwrap_or(1023).max(-1023))
     }
 }

@@ -32,7 +32,7 @@ fn exact<T: Scalar, const N: usize>(input: Input<'_, T, N>) -> T {
     let product =
         |factors: [T; N]| factors.iter().fold(Float::with_val(106, 1), |p, x| p * x.widen());
     let sum = input.factors().map(product).fold(Float::with_val(4400, -0.0), |sum, p| sum + p);
-    T::narrow(if T::PRECISION == f32::MANTISSA_DIGITS { sum.to_f32().into() } else { sum.to_f64() })
+    T::narrow(if T::IS_SINGLE { sum.to_f32().into() } else { sum.to_f64() })
 }
 
 fn both_paths_round_correctly<T: Scalar, const N: usize>() {
@@ -58,7 +58,7 @@ fn both_paths_round_correctly<T: Scalar, const N: usize>() {
         assert!(is_right(fall_back(input)), "{slices:?}");
         for backend in Backend::available() {
             assert!(bound::settled(backend, input).is_none_or(is_right), "{backend}: {slices:?}");
-            if T::PRECISION == f32::MANTISSA_DIGITS {
+            if T::IS_SINGLE {
                 assert!(
                     bound::settled_widely(backend, input).is_none_or(is_right),
                     "{backend}: {slices:?}"

@@ -93,7 +93,7 @@ impl<'a> Findings<'a> {
             cancellations: self.ranked_cancellations(y),
             unstable_branches: self.unstable_branches(),
             faults: faults.into_iter().map(|(_, fault)| fault).collect(),
-            is_single: T::PRECISION == f32::MANTISSA_DIGITS,
+            is_single: T::IS_SINGLE,
         }
     }
 

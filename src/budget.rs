@@ -4,7 +4,7 @@ use core::fmt;
 
 use num_traits::Float;
 
-use crate::number::relative;
+use crate::number::{RoundedUp, relative};
 use crate::scalar::ulp;
 use crate::{Scalar, Tf32, Tf64, Twofold};
 
@@ -212,7 +212,7 @@ impl BudgetExceeded {
     fn describe<T: Scalar>(&self, x: Twofold<T>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.uncertainty, self.factor()) {
             _ if !x.is_known() => f.write_str("the error is unknown (overflow, NaN, or an operand corrected out of a function's domain)"),
-            (Some(uncertainty), _) => write!(f, "the verdict is unknown: the error is itself uncertain by {uncertainty:.2e}"),
+            (Some(uncertainty), _) => write!(f, "the verdict is unknown: the error is itself uncertain by {}", RoundedUp(uncertainty)),
             (None, factor) if factor < 1e4 => write!(f, "the error is {factor:.2} times the budget"),
             (None, factor) => write!(f, "the error is {factor:.2e} times the budget"),
         }?;

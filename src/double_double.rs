@@ -67,6 +67,12 @@ impl Dd {
         Self::new(self.hi * sign, self.lo * sign)
     }
 
+    /// -1, 0 or 1.
+    #[inline(always)]
+    pub fn sign(self) -> f64 {
+        if self.hi == 0.0 { 0.0 } else { 1.0_f64.copysign(self.hi) }
+    }
+
     #[inline(always)]
     pub fn abs(self) -> Self {
         self.times_sign_of(self.hi)

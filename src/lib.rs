@@ -32,6 +32,12 @@
 #[cfg(feature = "std")]
 extern crate std;
 
+// UEFI has no SSE either, but computes in software.
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2"), not(target_os = "uefi")))]
+compile_error!(
+    "twofold cannot use x87 arithmetic, which rounds twice: build for an i686 target, which has SSE2"
+);
+
 mod budget;
 mod double_double;
 mod eft;
@@ -62,6 +68,8 @@ pub mod prelude {
     #[cfg(feature = "ndarray")]
     pub use crate::TwofoldArray;
     pub use crate::iter::TwofoldIterator;
+    #[cfg(feature = "std")]
+    pub use crate::trace::{Traced32, Traced64};
     pub use crate::{Budget, Tf32, Tf64, Twofold, assert_error_within, debug_assert_error_within};
 }
 

@@ -39,12 +39,11 @@ macro_rules! arithmetic {
             }
 
             /// `self` to an integer power. The error covers all of the plain method's roundings.
-            #[inline]
+            #[inline(always)]
             #[track_caller]
             #[must_use]
             pub fn powi(self, n: i32) -> Self {
-                let operands = [self.widened(), Tracked::constant(f64::from(n))];
-                Self::function(Op::Pow, self.value().powi(n), operands)
+                self.integer_power(n, self.value().powi(n))
             }
 
             /// The sine and the cosine.

@@ -4,10 +4,13 @@ use crate::Scalar;
 
 macro_rules! functions {
     ($number:ident) => {
-        /// Functions. The value is the plain method's, bit for bit. The error holds the function's
-        /// own rounding and the effect of the operands' errors, however large. With exact operands,
-        /// `value + error` is within 2^-96 of the true result for `f64` and 2^-44 for `f32`, short
-        /// of underflow.
+        /// Functions. The value comes from the plain method. Where std leaves that method's
+        /// precision unspecified, it can vary with the platform and with what the compiler folds.
+        ///
+        /// The error holds the function's own rounding and the effect of the operands' errors,
+        /// however large. With exact operands and short of underflow, `value + error` is within
+        /// 2^-96 of the true result for `f64` and 2^-44 for `f32`, plus half an ulp of the error,
+        /// which counts only where the plain result is many ulps off.
         impl<T: Scalar> $number<T> {
             functions::functions! { @each
                 /// The smaller number. The error is right even if rounding chose the other one,
@@ -99,13 +102,21 @@ macro_rules! functions {
     };
     (@each $($(#[$doc:meta])* $name:ident($($other:ident)?) = $op:ident, $plain:path;)*) => {$(
         $(#[$doc])*
-        #[inline]
+        // The compiler rewrites `powf(x, 2.0)` and the like only where it sees the literal, so the
+        // plain call is always inlined, and the rest left to its judgement.
+        #[inline(always)]
         #[track_caller]
         #[must_use]
         pub fn $name(self $(, $other: impl Into<Self>)?) -> Self {
+            #[inline]
+            #[track_caller]
+            fn tracked<X: Tracked, const N: usize>(value: X::Plain, operands: [X::Wide; N]) -> X {
+                X::function(Op::$op, value, operands)
+            }
+
             $(let $other: Self = $other.into();)?
             let value = $plain(self.value() $(, $other.value())?);
-            Self::function(Op::$op, value, [self.widened() $(, $other.widened())?])
+            tracked(value, [self.widened() $(, $other.widened())?])
         }
     )*};
 }

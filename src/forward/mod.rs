@@ -74,6 +74,13 @@ pub(crate) trait Tracked: Copy {
         }
     }
 
+    /// `self` to the power `n`, whose plain result is `value`.
+    #[inline]
+    #[track_caller]
+    fn integer_power(self, n: i32, value: Self::Plain) -> Self {
+        Self::function(Op::Pow, value, [self.widened(), Tracked::constant(f64::from(n))])
+    }
+
     /// The result of a function whose plain result is `value`.
     #[inline(always)]
     #[track_caller]

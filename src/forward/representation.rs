@@ -34,6 +34,23 @@ macro_rules! representation {
                 self.value().is_sign_negative()
             }
 
+            /// The value, rounded towards zero.
+            ///
+            /// # Safety
+            ///
+            /// There is no condition: the result is that of an `as` cast. The method is `unsafe`
+            /// only so that code written for the plain one compiles without warnings.
+            #[inline]
+            #[track_caller]
+            #[allow(unsafe_code)]
+            pub unsafe fn to_int_unchecked<Int: num_traits::PrimInt + 'static>(self) -> Int
+            where
+                T: num_traits::AsPrimitive<Int>,
+            {
+                self.asked(Question::CastToInteger, self);
+                self.value().as_()
+            }
+
             /// Steps to the next float up. The step counts as exact, so the error is kept.
             #[inline]
             #[track_caller]

@@ -21,7 +21,7 @@ macro_rules! inherent {
         $($(inherent!(@one $name $arguments -> $output);)*)*
     };
     (@one $name:ident($($argument:ident: $type:ty),*) -> $output:ty) => {
-        #[inline]
+        #[inline(always)]
         #[track_caller]
         fn $name(self $(, $argument: $type)*) -> $output {
             Self::$name(self $(, $argument)*)
@@ -32,7 +32,7 @@ macro_rules! inherent {
 /// Methods given by an expression each.
 macro_rules! methods {
     ($($name:ident($($arguments:tt)*) -> $output:ty = $body:expr;)*) => {$(
-        #[inline]
+        #[inline(always)]
         #[track_caller]
         fn $name($($arguments)*) -> $output {
             $body

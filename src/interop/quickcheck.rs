@@ -7,7 +7,7 @@ use quickcheck::{Arbitrary, Gen};
 use crate::{Scalar, Twofold};
 
 /// Any value, with an error that is zero, below its last place, or up to its own size. Shrinking
-/// drops the error first.
+/// drops the error first, then scales it with the value.
 impl<T: Scalar + Arbitrary> Arbitrary for Twofold<T> {
     fn arbitrary(g: &mut Gen) -> Self {
         let value = T::arbitrary(g);
@@ -21,7 +21,11 @@ impl<T: Scalar + Arbitrary> Arbitrary for Twofold<T> {
     fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
         let Self { value, error } = *self;
         let exact = (error != T::zero()).then_some(Self::exact(value));
-        Box::new(exact.into_iter().chain(value.shrink().map(move |value| Self::new(value, error))))
+        let scaled = move |smaller: T| {
+            let scaled = smaller * (error / value) + T::zero();
+            Self::new(smaller, if scaled.abs() <= smaller.abs() { scaled } else { T::zero() })
+        };
+        Box::new(exact.into_iter().chain(value.shrink().map(scaled)))
     }
 }
 

@@ -18,7 +18,8 @@ impl<T: Scalar> Twofold<T> {
     #[track_caller]
     pub fn to_rug(self, precision_bits: u32) -> Float {
         assert!(precision_bits > 0, "an MPFR float needs a precision of at least 1 bit");
-        let [value, error] = [self.value, self.error()].map(plain_to_rug);
+        let error = if self.is_known() { self.error } else { T::nan() };
+        let [value, error] = [self.value, error].map(plain_to_rug);
         // Adding a zero would lose the sign of -0.0.
         if error.is_zero() {
             Float::with_val(precision_bits, value)
@@ -39,7 +40,8 @@ impl<T: Scalar> Twofold<T> {
             return Self::exact(value);
         }
         let difference = Float::with_val(exact.prec().max(128), exact - &plain_to_rug(value));
-        Self::checked(value, nearest(&difference))
+        let sign = || if difference.is_sign_negative() { -1.0 } else { 1.0 };
+        Self::checked(value, nearest(&difference)).marked_if_vanished(sign)
     }
 }
 

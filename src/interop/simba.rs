@@ -2,11 +2,32 @@
 //!
 //! Where simba gives `f64` a method of its own, the same operations are done here.
 
+use num_complex::Complex;
 use num_traits::{AsPrimitive, FloatConst, One, Zero};
-use simba::scalar::{ComplexField, Field, RealField, SubsetOf};
+use simba::scalar::{ComplexField, Field, RealField, SubsetOf, SupersetOf};
 use simba::simd::{PrimitiveSimdValue, SimdValue};
 
 use crate::Scalar;
+use crate::forward::Tracked;
+use crate::math::Op;
+
+/// simba's features choose between std's functions and libm's, so the value is its own.
+macro_rules! functions {
+    ($field:ident: $($name:ident($($other:ident)?) $op:ident),*) => {
+        methods! {$(
+            $name(self $(, $other: Self)?) -> Self = {
+                let value = $field::$name(self.value() $(, $other.value())?);
+                function(Op::$op, value, [self.widened() $(, $other.widened())?])
+            };
+        )*}
+    };
+}
+
+#[inline]
+#[track_caller]
+fn function<X: Tracked, const N: usize>(op: Op, value: X::Plain, operands: [X::Wide; N]) -> X {
+    X::function(op, value, operands)
+}
 
 macro_rules! constants {
     ($($name:ident $constant:ident),*) => {
@@ -44,14 +65,14 @@ macro_rules! simba_traits {
             type RealField = Self;
 
             inherent! {
-                floor ceil round trunc fract abs signum recip: () -> Self;
-                sqrt cbrt exp exp2 exp_m1 ln ln_1p log2 log10: () -> Self;
-                sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh: () -> Self;
-                powf log hypot: (other: Self) -> Self;
+                floor ceil round trunc fract abs signum recip sqrt: () -> Self;
                 mul_add: (a: Self, b: Self) -> Self;
-                powi: (n: i32) -> Self;
-                sin_cos: () -> (Self, Self);
             }
+
+            functions!(ComplexField: cbrt() Cbrt, exp() Exp, exp2() Exp2, exp_m1() ExpM1, ln() Ln, ln_1p() Ln1p,
+                log2() Log2, log10() Log10, sin() Sin, cos() Cos, tan() Tan, asin() Asin, acos() Acos, atan() Atan,
+                sinh() Sinh, cosh() Cosh, tanh() Tanh, asinh() Asinh, acosh() Acosh, atanh() Atanh,
+                powf(n) Pow, powc(n) Pow, log(base) Log, hypot(other) Hypot);
 
             methods! {
                 from_real(x: Self) -> Self = x;
@@ -65,14 +86,19 @@ macro_rules! simba_traits {
                 to_exp(self) -> (Self, Self) = if self >= Self::zero() { (self, Self::one()) } else { (-self, -Self::one()) };
                 scale(self, factor: Self) -> Self = self * factor;
                 unscale(self, factor: Self) -> Self = self / factor;
-                powc(self, n: Self) -> Self = Self::powf(self, n);
+                powi(self, n: i32) -> Self = self.integer_power(n, ComplexField::powi(self.value(), n));
+                sin_cos(self) -> (Self, Self) = {
+                    let (sin, cos) = ComplexField::sin_cos(self.value());
+                    (function(Op::Sin, sin, [self.widened()]), function(Op::Cos, cos, [self.widened()]))
+                };
                 is_finite(&self) -> bool = Self::is_finite(*self);
                 try_sqrt(self) -> Option<Self> = if self >= Self::zero() { Some(Self::sqrt(self)) } else { None };
             }
         }
 
         impl<T: Scalar + RealField> RealField for $number<T> {
-            inherent!(min max copysign atan2: (other: Self) -> Self;);
+            inherent!(min max copysign: (other: Self) -> Self;);
+            functions!(RealField: atan2(x) Atan2);
 
             methods! {
                 is_sign_positive(&self) -> bool = Self::is_sign_positive(*self);
@@ -91,6 +117,14 @@ macro_rules! simba_traits {
             constants!(pi PI, two_pi TAU, frac_pi_2 FRAC_PI_2, frac_pi_3 FRAC_PI_3, frac_pi_4 FRAC_PI_4,
                 frac_pi_6 FRAC_PI_6, frac_pi_8 FRAC_PI_8, frac_1_pi FRAC_1_PI, frac_2_pi FRAC_2_PI,
                 frac_2_sqrt_pi FRAC_2_SQRT_PI, e E, log2_e LOG2_E, log10_e LOG10_E, ln_2 LN_2, ln_10 LN_10);
+        }
+
+        impl<T: Scalar, Part: Zero + SupersetOf<Self>> SubsetOf<Complex<Part>> for $number<T> {
+            methods! {
+                to_superset(&self) -> Complex<Part> = Complex::new(Part::from_subset(self), Part::zero());
+                from_superset_unchecked(z: &Complex<Part>) -> Self = z.re.to_subset_unchecked();
+                is_in_subset(z: &Complex<Part>) -> bool = z.re.is_in_subset() && z.im.is_zero();
+            }
         }
 
         simba_traits!(@subset [T: Scalar, U: Scalar] $number<T> => $number<U>);

@@ -130,6 +130,23 @@ impl Op {
         }
     }
 
+    /// The sign of a result that has come out as zero: 0 unless it underflowed.
+    #[cold]
+    fn sign_of_vanished(self, x: Dd, y: Dd) -> f64 {
+        use Op::*;
+        match self {
+            _ if !(x.hi.is_finite() && y.hi.is_finite()) => 0.0,
+            Exp | Exp2 => 1.0,
+            Pow if x.hi != 0.0 => power::pow(x.sign().into(), y).hi,
+            Sin | Tan | Asin | Atan | Atan2 | Sinh | Tanh | Asinh | Atanh => x.sign(),
+            ExpM1 | Ln1p | ToRadians => x.sign(),
+            Ln | Log2 | Log10 => (x - 1.0).sign(),
+            Log => y.sign() * (x - 1.0).sign() * (y - 1.0).sign(),
+            Midpoint => (x + y).sign(),
+            _ => 0.0,
+        }
+    }
+
     /// Whether results that are floats, as of `log10(1000)`, come through inexact steps.
     fn blurs_exact_results(self) -> bool {
         matches!(self, Self::Pow | Self::Log | Self::Log2 | Self::Log10)
@@ -152,7 +169,10 @@ pub(crate) fn evaluate<T: Scalar, const N: usize>(
             Op::Cbrt => power::cbrt(corrected[0], value.widen()),
             _ => op.exact(&corrected),
         },
-    );
+    )
+    .marked_if_vanished(|| {
+        op.sign_of_vanished(operands[0].unrounded(), operands[N - 1].unrounded())
+    });
     // An error below the functions' own accuracy is noise, except beside a power that rounded to 1.
     let is_noise = op.blurs_exact_results()
         && result.error.abs().widen() < value.abs().widen() * pow2(-100)

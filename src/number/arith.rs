@@ -10,6 +10,7 @@ use super::settle::settle;
 use crate::Scalar;
 use crate::double_double::Dd;
 use crate::eft::{ordered_two_sum, product_minus, two_product, two_sum};
+use crate::scalar::exponent;
 
 /// `0 - error` keeps an exact number's error at +0.
 #[inline(always)]
@@ -53,7 +54,12 @@ pub(crate) fn mul<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
     let second_order = a.error * b.error;
     let error = (a.value * b.error + b.value * a.error) + (second_order + residual);
     // Terms larger than the product may have cancelled each other. NaN fails the test too.
-    if product.abs() - (error.abs() + second_order.abs()) >= T::zero() {
+    let margin = product.abs() - (error.abs() + second_order.abs());
+    if margin > T::zero() {
+        return Twofold::new(product, error);
+    }
+    // Any other zero has underflowed.
+    if (margin == T::zero()) & (a.is_exact_zero() | b.is_exact_zero()) {
         return Twofold::new(product, error);
     }
     cold_path();
@@ -62,7 +68,9 @@ pub(crate) fn mul<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
 
 #[cold]
 fn careful_product_error<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> T {
-    settle(a.value * b.value, [a.widen(), b.widen()], || false, |[a, b]| a * b).error
+    settle(a.value * b.value, [a.widen(), b.widen()], || false, |[a, b]| a * b)
+        .marked_if_vanished(|| a.unrounded().sign() * b.unrounded().sign())
+        .error
 }
 
 /// `A/B - q = (ea - (q·b - a) - q·eb) / B`.
@@ -73,7 +81,10 @@ pub(crate) fn div<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
     let excess = product_minus(quotient, b.value, a.value);
     let error = ((a.error - excess) - quotient * b.error) / divisor;
     let divisor_is_sound = (b.error + b.error).abs() <= b.value.abs() && divisor.is_finite();
-    if error.is_finite() && divisor_is_sound && is_clear_of_underflow(a) {
+    // The remainder scales with `a`, and can underflow although the quotient is ordinary.
+    let is_clear_of_underflow =
+        a.value.abs() >= T::UNDERFLOW_MARGIN && quotient != T::zero() || a.is_exact_zero();
+    if error.is_finite() && divisor_is_sound && is_clear_of_underflow {
         return Twofold::new(quotient, error + T::zero());
     }
     cold_path();
@@ -83,7 +94,13 @@ pub(crate) fn div<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
 #[cold]
 fn careful_quotient_error<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> T {
     let at_pole = || b.value == T::zero() && b.error == T::zero();
-    settle(a.value / b.value, [a.widen(), b.widen()], at_pole, |[a, b]| a.scaled_div(b)).error
+    settle(a.value / b.value, [a.widen(), b.widen()], at_pole, |[a, b]| a.scaled_div(b))
+        .marked_if_vanished(|| quotient_sign(a.unrounded(), b.unrounded()))
+        .error
+}
+
+fn quotient_sign(a: Dd, b: Dd) -> f64 {
+    if b.hi.is_finite() { a.sign() * b.sign() } else { 0.0 }
 }
 
 /// `√A - root = (A - root²) / (√A + root)`.
@@ -92,7 +109,8 @@ pub(crate) fn sqrt<T: Scalar>(a: Twofold<T>) -> Twofold<T> {
     let root = a.value.sqrt();
     let divisor = (a.value + a.error).sqrt() + root;
     let error = (a.error - product_minus(root, root, a.value)) / divisor;
-    if error.is_finite() && divisor.is_finite() && is_clear_of_underflow(a) {
+    let is_clear_of_underflow = a.value >= T::UNDERFLOW_MARGIN || a.value == T::zero();
+    if error.is_finite() && divisor.is_finite() && is_clear_of_underflow {
         return Twofold::new(root, error);
     }
     cold_path();
@@ -102,12 +120,6 @@ pub(crate) fn sqrt<T: Scalar>(a: Twofold<T>) -> Twofold<T> {
 #[cold]
 fn careful_root_error<T: Scalar>(a: Twofold<T>) -> T {
     settle(a.value.sqrt(), [a.widen()], || false, |[a]| a.sqrt()).error
-}
-
-/// A remainder scales with `a`, and can underflow although the quotient or root is ordinary.
-#[inline(always)]
-fn is_clear_of_underflow<T: Scalar>(a: Twofold<T>) -> bool {
-    a.value.abs() >= T::UNDERFLOW_MARGIN || a.value == T::zero()
 }
 
 /// `A·B + C - fused = a·eb + b·ea + ea·eb + ec + (a·b + c - fused)`, with the last term from Boldo
@@ -121,11 +133,25 @@ pub(crate) fn mul_add<T: Scalar>(a: Twofold<T>, b: Twofold<T>, c: Twofold<T>) ->
     let residual = ((sum - fused) + sum_residual) + addend_residual;
     let second_order = a.error * b.error;
     let error = (a.value * b.error + b.value * a.error) + ((second_order + c.error) + residual);
-    if error.is_finite() && second_order.abs() <= product.abs() {
-        return Twofold::new(fused, error);
-    }
-    cold_path();
-    settle(fused, [a.widen(), b.widen(), c.widen()], || false, |[a, b, c]| exact_mul_add(a, b, c))
+    let result = if error.is_finite() && second_order.abs() <= product.abs() {
+        Twofold::new(fused, error)
+    } else {
+        cold_path();
+        let operands = [a.widen(), b.widen(), c.widen()];
+        settle(fused, operands, || false, |[a, b, c]| exact_mul_add(a, b, c))
+    };
+    result.marked_if_vanished(|| {
+        let may_have_vanished =
+            product.abs() < T::UNDERFLOW_MARGIN && !a.is_exact_zero() && !b.is_exact_zero();
+        if may_have_vanished { tiny_mul_add_sign([a, b, c].map(Twofold::unrounded)) } else { 0.0 }
+    })
+}
+
+/// The sign of `a·b + c`, scaled by the exponents of the factors so that nothing underflows.
+#[cold]
+fn tiny_mul_add_sign([a, b, c]: [Dd; 3]) -> f64 {
+    let (up, down) = (exponent(a.hi), exponent(b.hi));
+    (a.ldexp(-up) * b.ldexp(-down) + c.ldexp(-up - down)).sign()
 }
 
 pub(crate) fn exact_mul_add(a: Dd, b: Dd, c: Dd) -> Dd {

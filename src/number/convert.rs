@@ -34,6 +34,7 @@ impl<T: Scalar> Twofold<T> {
             return Self::exact(value);
         }
         Self::checked(value, T::narrow((x.value - value.widen()) + x.error))
+            .marked_if_vanished(|| x.value + x.error)
     }
 
     /// `n as T`, with what the cast dropped as the error.

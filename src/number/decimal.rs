@@ -3,7 +3,7 @@
 use core::fmt::{self, Write};
 
 use super::text_buffer::TextBuffer;
-use crate::eft::{product_minus, two_product};
+use crate::eft::product_minus;
 use crate::scalar::lowest_place;
 
 /// No finite float has a digit above this power of ten.
@@ -11,32 +11,37 @@ const HIGHEST_PLACE: i64 = 308;
 /// Floats and the midpoints between them have no digit below 10^-1075, so all that counts of the
 /// digits further down is whether one of them is not zero. This place records that.
 const STICKY_PLACE: i64 = -1076;
+/// No text is long enough to bring an exponent beyond this back into range.
+const EXPONENT_LIMIT: i64 = 1 << 61;
 const PLACES: usize = (HIGHEST_PLACE - STICKY_PLACE + 1) as usize;
 
-/// `text - value`, correctly rounded, in time linear in the text. `value` is finite, and is what
-/// std parsed `text` to.
+/// `text - value`, correctly rounded, in time linear in the text; NaN if that overflows. `value` is
+/// finite, and is what std parsed `text` to. std caps the exponent, so that may be far off.
 pub(super) fn conversion_error(text: &str, value: f64) -> f64 {
-    if value == 0.0 {
-        return 0.0;
-    }
-    let decimal = Decimal::new(text.trim_start_matches(['+', '-']));
-    let magnitude = value.abs();
-    let error = decimal.short_error(magnitude).unwrap_or_else(|| decimal.long_error(magnitude));
+    let (decimal, magnitude) = (Decimal::new(text), value.abs());
+    let error = match decimal.leading_place() {
+        None => -magnitude,
+        Some(place) if place > HIGHEST_PLACE => f64::NAN,
+        Some(_) => decimal.short_error(magnitude).unwrap_or_else(|| decimal.long_error(magnitude)),
+    };
     error * value.signum() + 0.0
+}
+
+/// -1, 0 or 1: the sign of a decimal number, however small it is.
+pub(super) fn sign(text: &str) -> f64 {
+    let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
+    Decimal::new(text).leading_place().map_or(0.0, |_| sign)
 }
 
 /// Whether `text`, which std parsed to the finite `value`, is that float to the last digit.
 #[cfg(feature = "std")]
 pub(crate) fn is_exactly(text: &str, value: f64) -> bool {
-    if value == 0.0 {
-        let mut significand = text.bytes().take_while(|byte| !b"eE".contains(byte));
-        return !significand.any(|byte| (b'1'..=b'9').contains(&byte));
-    }
-    let decimal = Decimal::new(text.trim_start_matches(['+', '-']));
-    Places::new(&decimal).digits == Places::of_float(value.abs()).digits
+    let decimal = Decimal::new(text);
+    decimal.leading_place().is_none_or(|place| place <= HIGHEST_PLACE)
+        && Places::new(&decimal).digits == Places::of_float(value.abs()).digits
 }
 
-/// A valid unsigned decimal number.
+/// The magnitude of a valid decimal number.
 struct Decimal<'a> {
     whole: &'a str,
     fraction: &'a str,
@@ -45,10 +50,17 @@ struct Decimal<'a> {
 
 impl<'a> Decimal<'a> {
     fn new(text: &'a str) -> Self {
+        let text = text.trim_start_matches(['+', '-']);
         let (significand, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = significand.split_once('.').unwrap_or((significand, ""));
-        let exponent = exponent.parse().expect("a finite nonzero float has a modest exponent");
+        let saturated = if exponent.starts_with('-') { -EXPONENT_LIMIT } else { EXPONENT_LIMIT };
+        let exponent = exponent.parse().unwrap_or(saturated).clamp(-EXPONENT_LIMIT, EXPONENT_LIMIT);
         Self { whole, fraction, exponent }
+    }
+
+    /// The power of ten of the first digit that is not zero.
+    fn leading_place(&self) -> Option<i64> {
+        self.digits().find(|&(digit, _)| digit != 0).map(|(_, place)| place)
     }
 
     /// Each digit with its power of ten, from the left.
@@ -69,11 +81,11 @@ impl<'a> Decimal<'a> {
             return None;
         }
         let power = (0..place.abs()).fold(1.0, |power, _| power * 10.0);
-        Some(if place >= 0 {
-            two_product(integer, power).1
+        if place >= 0 {
+            (integer * power == value).then(|| product_minus(integer, power, value))
         } else {
-            -product_minus(value, power, integer) / power
-        })
+            (integer / power == value).then(|| -product_minus(value, power, integer) / power)
+        }
     }
 
     /// Subtracts the float's full decimal expansion digit by digit, and lets std round the result.
@@ -97,6 +109,7 @@ struct Places {
 }
 
 impl Places {
+    /// `decimal` has no digit above the highest place.
     fn new(decimal: &Decimal<'_>) -> Self {
         let mut places = Self { digits: [0; PLACES], start: PLACES, end: 0 };
         for (digit, place) in decimal.digits().filter(|&(digit, _)| digit != 0) {

@@ -2,19 +2,22 @@
 
 mod accuracy;
 pub(crate) mod arith;
+mod bound;
 mod compare;
 mod convert;
 pub(crate) mod decimal;
 mod format;
-mod parse;
+pub(crate) mod parse;
 pub(crate) mod settle;
-mod text_buffer;
+pub(crate) mod text_buffer;
 
 pub(crate) use accuracy::relative;
+pub(crate) use bound::RoundedUp;
 pub use parse::ParseTwofoldError;
 
 use crate::Scalar;
 use crate::double_double::Dd;
+use crate::scalar::least_subnormal;
 
 /// A float that carries its own rounding error: `exact ≈ value + error`.
 ///
@@ -33,9 +36,11 @@ use crate::double_double::Dd;
 /// # The error is an estimate
 ///
 /// The error is itself one float, so it rounds and underflows. `sqrt(x + 1) - sqrt(x)` at 1e40 has
-/// value 0 and error 0, though the result is 5e-21; a product that underflows does likewise. The
-/// traced numbers of the `trace` module bound what the error term lost, and answer "unknown"
-/// rather than be wrong.
+/// value 0 and error 0, though the result is 5e-21. The traced numbers of the `trace` module bound
+/// what the error term lost, and answer "unknown" rather than be wrong.
+///
+/// A result that underflows to zero gets the least subnormal as its error, so that it does not pass
+/// for an exact zero. The true error is smaller still.
 ///
 /// # Layout
 ///
@@ -98,6 +103,25 @@ impl<T: Scalar> Twofold<T> {
     #[inline(always)]
     pub(crate) fn checked(value: T, error: T) -> Self {
         Self::new(value, if error.is_finite() { error } else { T::nan() })
+    }
+
+    /// Whether the pair claims that the exact result is zero.
+    #[inline(always)]
+    pub(crate) fn is_exact_zero(self) -> bool {
+        (self.value == T::zero()) & (self.error == T::zero())
+    }
+
+    /// Keeps a result that underflowed from passing for an exact zero, by giving it the least error
+    /// that there is. `truth` has the sign of the exact result, and is 0 only if that is.
+    #[inline(always)]
+    pub(crate) fn marked_if_vanished(self, truth: impl FnOnce() -> f64) -> Self {
+        if !self.is_exact_zero() {
+            return self;
+        }
+        match truth() {
+            0.0 => self,
+            truth => Self::new(self.value, T::narrow(least_subnormal::<T>().copysign(truth))),
+        }
     }
 
     #[inline(always)]

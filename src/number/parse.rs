@@ -3,10 +3,10 @@
 use core::fmt;
 use core::str::FromStr;
 
-use super::Twofold;
-use super::decimal::conversion_error;
+use super::{Twofold, decimal};
 use crate::Scalar;
 use crate::double_double::Dd;
+use crate::scalar::ulp;
 
 /// Why a text is not a twofold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,9 @@ impl core::error::Error for ParseTwofoldError {}
 /// Reads whatever `T` reads, with the decimal's conversion error as the error, or `value[error]`,
 /// whose two floats are taken as they are. The time is linear in the length of the text.
 ///
-/// A decimal that overflows has an unknown error; one that underflows to zero has error 0.
+/// A decimal that overflows has an unknown error; one that underflows to zero has the least
+/// subnormal. The value is std's even where std misreads an exponent of six digits or more, and the
+/// error is then the true one or unknown.
 ///
 /// ```
 /// let tenth: twofold::Tf64 = "0.1".parse()?;
@@ -59,14 +61,26 @@ impl<T: Scalar> FromStr for Twofold<T> {
             return from_decimal(text);
         };
         let error = rest.strip_suffix(']').ok_or(ParseTwofoldError::UnclosedBracket)?;
-        let value = parse_plain(value).ok_or(ParseTwofoldError::InvalidValue)?;
-        let error = parse_plain(error).ok_or(ParseTwofoldError::InvalidError)?;
-        Ok(Self::new(value.value, if value.is_known() { error.value } else { T::nan() }))
+        let value = from_half::<T>(value).ok_or(ParseTwofoldError::InvalidValue)?;
+        let error = from_half::<T>(error).ok_or(ParseTwofoldError::InvalidError)?;
+        let is_read = value.is_known() && (error.is_known() || error.value.is_infinite());
+        Ok(Self::new(value.value, if is_read { error.value } else { T::nan() }))
     }
 }
 
+/// std can misread only an exponent beyond 2^16 that as many digits bring back into range.
+const ALWAYS_READ_RIGHTLY: usize = 1 << 15;
+
+/// One float of `value[error]`: exact, or unknown if it is not the nearest to the text.
+fn from_half<T: Scalar>(text: &str) -> Option<Twofold<T>> {
+    let plain = parse_plain::<T>(text)?;
+    let is_nearest = text.len() < ALWAYS_READ_RIGHTLY
+        || from_decimal::<T>(text).is_ok_and(|x| x.error.abs().widen() <= ulp(x.value));
+    Some(if is_nearest { plain } else { Twofold::unknown(plain.value) })
+}
+
 /// The float alone: exact, or unknown if the text overflowed it.
-fn parse_plain<T: Scalar>(text: &str) -> Option<Twofold<T>> {
+pub(crate) fn parse_plain<T: Scalar>(text: &str) -> Option<Twofold<T>> {
     let value: T = text.parse().ok()?;
     let overflowed = value.is_infinite() && text.contains(|c: char| c.is_ascii_digit());
     Some(if overflowed { Twofold::unknown(value) } else { Twofold::exact(value) })
@@ -77,6 +91,9 @@ fn from_decimal<T: Scalar>(text: &str) -> Result<Twofold<T>, ParseTwofoldError> 
     if !plain.value.is_finite() {
         return Ok(plain);
     }
-    let nearest: f64 = text.parse().map_err(|_| ParseTwofoldError::InvalidValue)?;
-    Ok(Twofold::standing_for(plain.value, Dd::new(nearest, conversion_error(text, nearest))))
+    let Some(nearest) = text.parse::<f64>().ok().filter(|nearest| nearest.is_finite()) else {
+        return Ok(Twofold::unknown(plain.value));
+    };
+    let exact = Dd::new(nearest, decimal::conversion_error(text, nearest));
+    Ok(Twofold::standing_for(plain.value, exact).marked_if_vanished(|| decimal::sign(text)))
 }

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-pub(super) struct TextBuffer<const CAPACITY: usize> {
+pub(crate) struct TextBuffer<const CAPACITY: usize> {
     bytes: [u8; CAPACITY],
     len: usize,
 }

@@ -2,11 +2,19 @@
 
 use core::f64::consts::{LN_2, LOG2_E, LOG10_E};
 
+use crate::double_double::Dd;
 use crate::math::Op;
 
 /// The derivative of `op` by its operand `which`. It is NaN outside the domain, and that of the
 /// piece that applies where `op` is piecewise.
-pub(super) fn derivative(op: Op, which: usize, [x, y, z]: [f64; 3]) -> f64 {
+pub(super) fn derivative(op: Op, which: usize, point: [Dd; 3]) -> f64 {
+    let [x, y, _] = point.map(|operand| operand.hi);
+    // Beside ±1 the low half may be all of the distance, as it may beside a multiple of π/2.
+    let (below_one, above_minus_one) = ((1.0 - x) - point[0].lo, (1.0 + x) + point[0].lo);
+    let sin_cos = || {
+        let ((sin, cos), (sin_lo, cos_lo)) = (x.sin_cos(), point[0].lo.sin_cos());
+        (sin * cos_lo + cos * sin_lo, cos * cos_lo - sin * sin_lo)
+    };
     let chosen = |is_chosen: bool| f64::from(u8::from(is_chosen));
     let reciprocal = |x: f64| if x >= 0.0 { 1.0 / x.abs() } else { f64::NAN };
     match op {
@@ -18,11 +26,13 @@ pub(super) fn derivative(op: Op, which: usize, [x, y, z]: [f64; 3]) -> f64 {
         Op::Rem => [1.0, -(x / y).trunc()][which],
         Op::RemEuclid => [1.0, -x.div_euclid(y)][which],
         Op::Abs => x.signum(),
-        Op::AbsSub => [1.0, -1.0][which] * chosen(x > y),
+        Op::AbsSub => [1.0, -1.0][which] * chosen(point[0] > point[1]),
         Op::Copysign => [x.signum() * y.signum(), 0.0][which],
-        Op::Min => chosen(which == usize::from(y < x)),
-        Op::Max => chosen(which == usize::from(y > x)),
-        Op::Clamp => chosen(which == usize::from(x < y) + 2 * usize::from(x > z)),
+        Op::Min => chosen(which == usize::from(point[1] < point[0])),
+        Op::Max => chosen(which == usize::from(point[1] > point[0])),
+        Op::Clamp => {
+            chosen(which == usize::from(point[0] < point[1]) + 2 * usize::from(point[0] > point[2]))
+        }
         Op::Midpoint => 0.5,
         Op::Signum | Op::DivEuclid => 0.0,
         Op::Floor | Op::Ceil | Op::Round | Op::RoundTiesEven | Op::Trunc => 0.0,
@@ -33,15 +43,15 @@ pub(super) fn derivative(op: Op, which: usize, [x, y, z]: [f64; 3]) -> f64 {
         Op::Exp | Op::ExpM1 => x.exp(),
         Op::Exp2 => x.exp2() * LN_2,
         Op::Ln => reciprocal(x),
-        Op::Ln1p => reciprocal(1.0 + x),
+        Op::Ln1p => reciprocal(above_minus_one),
         Op::Log => [1.0 / x, -x.log(y) / y][which] / y.ln(),
         Op::Log2 => reciprocal(x) * LOG2_E,
         Op::Log10 => reciprocal(x) * LOG10_E,
-        Op::Sin => x.cos(),
-        Op::Cos => -x.sin(),
-        Op::Tan => x.cos().powi(-2),
-        Op::Asin => 1.0 / ((1.0 - x) * (1.0 + x)).sqrt(),
-        Op::Acos => -1.0 / ((1.0 - x) * (1.0 + x)).sqrt(),
+        Op::Sin => sin_cos().1,
+        Op::Cos => -sin_cos().0,
+        Op::Tan => sin_cos().1.powi(-2),
+        Op::Asin => 1.0 / (below_one * above_minus_one).sqrt(),
+        Op::Acos => -1.0 / (below_one * above_minus_one).sqrt(),
         Op::Atan => 1.0 / (1.0 + x * x),
         Op::Atan2 => [y, -x][which] / x.hypot(y) / x.hypot(y),
         Op::ToDegrees => 1.0_f64.to_degrees(),
@@ -50,7 +60,7 @@ pub(super) fn derivative(op: Op, which: usize, [x, y, z]: [f64; 3]) -> f64 {
         Op::Cosh => x.sinh(),
         Op::Tanh => x.cosh().powi(-2),
         Op::Asinh => 1.0 / x.hypot(1.0),
-        Op::Acosh => 1.0 / ((x - 1.0).sqrt() * (x + 1.0).sqrt()),
-        Op::Atanh => reciprocal((1.0 - x) * (1.0 + x)),
+        Op::Acosh => 1.0 / ((0.0 - below_one).sqrt() * above_minus_one.sqrt()),
+        Op::Atanh => reciprocal(below_one * above_minus_one),
     }
 }

@@ -7,6 +7,7 @@ use std::vec::Vec;
 
 use super::report::Site;
 use super::{Cancellation, Fault, FaultKind, Report, Source, SourceKind, UnstableBranch};
+use crate::number::RoundedUp;
 use crate::{Tf32, Tf64};
 
 const ROWS: usize = 8;
@@ -24,7 +25,7 @@ impl fmt::Display for Report {
             digits => write!(f, "{result} has {digits} correct digits")?,
         }
         if self.result.is_known() && self.uncertainty > self.result.error.abs() / 100.0 {
-            write!(f, "; the error is itself uncertain by {:.1e}", self.uncertainty)?;
+            write!(f, "; the error is itself uncertain by {}", RoundedUp(self.uncertainty))?;
         }
         writeln!(f)?;
         if self.is_partial {

@@ -8,6 +8,7 @@ use core::str::FromStr;
 use super::{Line, recorder, uncertainty};
 use crate::forward::{Question, Tracked, float_interface};
 use crate::math::Op;
+use crate::number::RoundedUp;
 use crate::number::decimal::is_exactly;
 use crate::scalar::least_subnormal;
 use crate::{ParseTwofoldError, Scalar, Twofold};
@@ -251,10 +252,10 @@ macro_rules! formats {
 
 formats!(Display LowerExp UpperExp);
 
-/// `value[error]±uncertainty`
+/// `value[error]±uncertainty`, with the last rounded up.
 impl<T: Scalar> fmt::Debug for Traced<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Debug::fmt(&self.pair, f)?;
-        write!(f, "±{:.1e}", self.uncertainty())
+        write!(f, "±{}", RoundedUp(self.uncertainty().widen()))
     }
 }

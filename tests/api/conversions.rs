@@ -36,3 +36,10 @@ fn a_twofold_is_two_floats_wide() {
     assert_eq!((size_of::<Tf32>(), size_of::<Tf64>()), (8, 16));
     assert_eq!(align_of::<Tf64>(), align_of::<f64>());
 }
+
+#[test]
+#[expect(unsafe_code)]
+fn to_int_unchecked_truncates_the_value() {
+    // SAFETY: the method has no condition.
+    assert_eq!(unsafe { Tf64::new(-2.75, 1.0).to_int_unchecked::<i32>() }, -2);
+}

@@ -12,6 +12,7 @@ test_both_widths!(
     subnormal_residuals_are_exact,
     residuals_beside_the_largest_float_are_finite,
     quotients_and_roots_at_their_limits,
+    a_result_that_underflows_is_no_exact_zero,
 );
 
 /// The terms in one lane, across lanes, deep inside a long slice, and in different blocks.
@@ -123,6 +124,60 @@ fn quotients_and_roots_at_their_limits<T: Scalar>() {
         assert_pair(Twofold::exact(x).sqrt(), x, zero);
     }
     assert_pair((-one).sqrt(), T::nan(), T::nan());
+}
+
+fn a_result_that_underflows_is_no_exact_zero<T: Scalar>() {
+    let (tiny, huge) = (Twofold::exact(T::min_positive_value()), T::max_value());
+    let (zero, least, tenth) = (T::zero(), Twofold::exact(least::<T>()), float::<T>(0.1));
+    let vanished = tiny * tiny;
+    let positive = [
+        vanished,
+        vanished * tenth,
+        vanished * vanished,
+        vanished / huge,
+        vanished.sinh(),
+        vanished.atanh(),
+        (vanished + T::one()).log10(),
+        tiny / huge,
+        Twofold::exact(float::<T>(1e-10) * T::epsilon()) / huge,
+        tiny.mul_add(tiny, zero),
+        least.mul_add(float::<T>(1.25), -least),
+        least.midpoint(zero),
+        least.to_radians(),
+        tiny.powi(2),
+        tiny.powf(float::<T>(2.5)),
+        tiny.atan2(huge),
+        Twofold::exact(-huge).exp(),
+        Twofold::exact(-huge).exp2(),
+        "1e-400".parse().unwrap(),
+    ];
+    for x in positive {
+        assert_pair(x, zero, least.value());
+        assert_pair(x.recip(), T::infinity(), T::nan());
+    }
+    for x in [-tiny * tiny, tiny / -huge, (-tiny).powi(3), "-1e-400".parse().unwrap()] {
+        assert_pair(x, -zero, -least.value());
+    }
+    let (one, nothing) = (Twofold::exact(T::one()), Twofold::exact(zero));
+    let infinity = one / nothing;
+    for x in [
+        tiny * zero,
+        nothing / huge,
+        nothing.powi(2),
+        one.ln(),
+        (-infinity).exp(),
+        least.mul_add(one, -least),
+    ] {
+        assert_pair(x, zero, zero);
+    }
+    assert_pair(twofold::dot(&[tiny.value()], &[tiny.value()]), zero, zero);
+}
+
+#[test]
+fn an_infinity_that_came_of_underflow_fails_its_budget() {
+    let x = Tf64::from(2e-200);
+    assert_pair(x / (x * x + x * x), f64::INFINITY, f64::NAN);
+    assert_pair(Tf32::round_from(1e-60), 0.0, least());
 }
 
 #[test]

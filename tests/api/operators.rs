@@ -115,7 +115,11 @@ mod against_mpfr {
             let b = if case % 2 == 0 { random.float(low, high) } else { a * random.float(-3, 3) };
             let x = Twofold::exact(a);
             for (got, exact) in [(x + b, big(a) + big(b)), (x * b, big(a) * big(b))] {
-                let error = rounded(&(exact - big(got.value())));
+                let error = if got.value() == T::zero() && exact != 0 {
+                    least::<T>() * a.signum() * b.signum()
+                } else {
+                    rounded(&(exact - big(got.value())))
+                };
                 if b.is_finite() {
                     assert_pair(got, got.value(), if got.is_finite() { error } else { T::nan() });
                 }

@@ -87,6 +87,43 @@ fn decimals_at_the_limits() {
     assert_pair(parsed(&format!("1e{zeros}1")), 10.0, 0.0);
 }
 
+/// `digits · 10^power`, padded with zeros that a large exponent takes back, in part or in whole.
+#[cfg(feature = "rug")]
+#[test]
+fn long_digits_and_exponents_keep_stds_value_with_a_true_or_unknown_error() {
+    use crate::oracle::{EXACT_BITS, miss};
+
+    fn assert_honest<T: Scalar>(text: &str, short: &str) {
+        let x: Twofold<T> = text.parse().unwrap();
+        assert_eq!(bits(x.value()), bits(text.parse::<T>().unwrap()), "{short}");
+        let exact = rug::Float::with_val(EXACT_BITS, rug::Float::parse(short).unwrap());
+        let allowed = wide(x.error().abs() * T::epsilon() + least());
+        assert!(x.error().is_nan() || miss(x, &exact) <= allowed, "{short}: {x:?}");
+        let traced: twofold::trace::Traced<T> = text.parse().unwrap();
+        assert!(x.error().is_nan() || miss(x, &exact) <= wide(traced.uncertainty()), "{short}");
+        let pair: Twofold<T> = format!("{text}[0]").parse().unwrap();
+        assert!(pair.error().is_nan() || x.error_ulps() <= T::one(), "{short}");
+    }
+
+    let mut random = Random(5);
+    for case in 0..240 {
+        let zeros = [0, 400, 65_530, 99_999, 655_355, 699_999][case % 6] + random.below(12);
+        let digits = random.bits() % 10_u64.pow(random.between(1, 19) as u32);
+        let reach = [0, 30, 330, 1_000_000][random.below(4)];
+        let (power, padding) = (i64::from(random.between(-reach, reach)), "0".repeat(zeros));
+        let text = if random.below(2) == 0 {
+            format!("0.{padding}{digits}e{}", power + (zeros + digits.to_string().len()) as i64)
+        } else {
+            format!("{digits}{padding}e{}", power - zeros as i64)
+        };
+        assert_honest::<f64>(&text, &format!("{digits}e{power}"));
+        assert_honest::<f32>(&text, &format!("{digits}e{power}"));
+    }
+    assert_honest::<f64>(&format!("0.{}1e1000000", "0".repeat(99_999)), "1e900000");
+    assert_honest::<f64>(&format!("1{}e-1{}", "0".repeat(100_000), "0".repeat(25)), "0");
+    assert_honest::<f64>(&format!("0.{}1e700000", "0".repeat(699_999)), "1");
+}
+
 #[cfg(feature = "rug")]
 #[test]
 fn a_decimal_carries_its_conversion_error() {

@@ -54,7 +54,7 @@ macro_rules! operator_traits {
         impl<$($generics)*> Pow<$rhs> for $lhs {
             type Output = $number;
 
-            #[inline]
+            #[inline(always)]
             #[track_caller]
             fn pow(self, exponent: $rhs) -> $number {
                 let exponent: $exponent = exponent.clone();

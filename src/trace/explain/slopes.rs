@@ -36,7 +36,7 @@ pub(super) fn of(step: &Step) -> (f64, [f64; 3]) {
 fn difference_quotients(step: &Step, mut point: [Dd; 3], mut before: Dd) -> [f64; 3] {
     let mut slopes = [0.0; 3];
     for (index, operand) in step.operands().iter().enumerate() {
-        slopes[index] = derivative(step.op, index, point.map(|x| x.hi));
+        slopes[index] = derivative(step.op, index, point);
         if operand.pair.error != 0.0 {
             point[index] = operand.pair.unrounded();
             let after = step.op.exact(&point);

@@ -77,9 +77,9 @@ fn in_general<T: Scalar>(op: Op, operands: &[Traced64], result: Twofold<T>) -> f
         *ball = Ball { centre, radius: x.uncertainty + slip::backward(op, centre) };
     }
     let slip = slip::forward(op, operands, result);
-    let spread = spread::over(op, balls, result.unrounded().hi.abs() + slip);
-    let underflow =
-        if spread > 0.0 || slip::may_underflow(op, operands, result) { 16.0 } else { 0.0 };
-    let bound = (spread + slip) * ROUND_UP + underflow * least_subnormal::<T>();
+    let underflow = 16.0 * least_subnormal::<T>();
+    let spread = spread::over(op, balls, result.unrounded().hi.abs() + slip + underflow);
+    let may_underflow = spread > 0.0 || slip::may_underflow(op, operands, result);
+    let bound = (spread + slip) * ROUND_UP + if may_underflow { underflow } else { 0.0 };
     if bound.is_nan() { f64::INFINITY } else { bound }
 }

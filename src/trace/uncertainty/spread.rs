@@ -48,7 +48,8 @@ impl Ball {
     }
 }
 
-/// The result's magnitude is at most `magnitude`. The spread is positive unless it is truly zero.
+/// The result's magnitude is at most `magnitude`, even if it underflowed. The spread is positive
+/// unless it is truly zero.
 pub(super) fn over(op: Op, balls: [Ball; 3], magnitude: f64) -> f64 {
     use Op::*;
     let [x, y, z] = balls;
@@ -100,19 +101,23 @@ fn at_corners(op: Op, balls: [Ball; 3]) -> f64 {
 
 /// The greatest slope of a smooth function of one operand.
 fn steepest(op: Op, x: Ball) -> f64 {
-    let slope_at = |point: f64| derivative(op, 0, [point, 0.0, 0.0]).abs();
-    let reach = x.radius + x.centre.lo.abs();
+    let slope_at = |point: Dd| derivative(op, 0, [point, Dd::ZERO, Dd::ZERO]).abs();
+    // The radius covers the rounding of the centre's low half.
     match op {
-        Op::Sin | Op::Cos => (slope_at(x.centre.hi) + reach).min(1.0),
-        Op::Tan => (x.centre.hi.cos().abs() / FUNCTION_MARGIN - reach).max(0.0).powi(-2),
+        Op::Sin | Op::Cos => (slope_at(x.centre) + 2.0 * x.radius).min(1.0),
+        Op::Tan => {
+            let cos = Op::Cos.exact(&[x.centre]).hi.abs();
+            (cos / FUNCTION_MARGIN - x.radius * FUNCTION_MARGIN).max(0.0).powi(-2)
+        }
         // The slope of any other is greatest at an end, or else at zero.
         _ => {
-            let (low, high) = (x.plain_end(-1.0), x.plain_end(1.0));
-            let slopes = [low, high, 0.0_f64.max(low).min(high)].map(slope_at);
+            let (low, high) = (x.end(-1.0), x.end(1.0));
+            let slopes = [low, high, Dd::ZERO.max(low).min(high)].map(slope_at);
             if slopes.iter().any(|slope| slope.is_nan()) {
                 f64::NAN
             } else {
-                slopes.into_iter().fold(0.0, f64::max)
+                // A slope that has underflowed still counts over a large radius.
+                slopes.into_iter().fold(f64::MIN_POSITIVE, f64::max)
             }
         }
     }
@@ -132,7 +137,7 @@ fn relative_radius(x: Ball) -> f64 {
 fn quotient_steps(rounding: Op, x: Ball, y: Ball) -> f64 {
     let centre = x.centre.scaled_div(y.centre.abs());
     let rounded = centre.hi.abs() * pow2(-100) + 4.0 * least_subnormal::<f64>();
-    let radius = of_quotient(x, y, centre.hi.abs()) * FUNCTION_MARGIN + rounded;
+    let radius = of_quotient(x, y, centre.hi.abs() + rounded) * FUNCTION_MARGIN + rounded;
     2.0 * at_corners(rounding, [Ball { centre, radius }; 3])
 }
 
@@ -174,6 +179,8 @@ fn of_angle(y: Ball, x: Ball) -> f64 {
         return core::f64::consts::TAU;
     }
     let r = x.least_magnitude().hypot(y.least_magnitude()).min(f64::MAX);
-    let along = |moved: Ball, other: Ball| moved.radius / r * (other.greatest_magnitude() / r);
+    let over_r = |length: f64| length / r + least_subnormal::<f64>();
+    let along =
+        |moved: Ball, other: Ball| over_r(moved.radius) * over_r(other.greatest_magnitude());
     along(y, x) + along(x, y)
 }

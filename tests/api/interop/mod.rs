@@ -8,10 +8,13 @@ mod nalgebra;
 mod ndarray;
 #[cfg(feature = "num-complex")]
 mod num_complex;
+#[cfg(feature = "std")]
 mod num_traits;
 #[cfg(feature = "quickcheck")]
 mod quickcheck;
 #[cfg(feature = "rug")]
 mod rug;
+#[cfg(feature = "simba")]
+mod simba;
 #[cfg(any(feature = "serde", feature = "bytemuck"))]
 mod stored;

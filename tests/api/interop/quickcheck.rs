@@ -9,5 +9,6 @@ fn arbitrary_twofolds_have_errors_of_every_size_and_shrink_to_none() {
         [0..2, 7..10, 15..17, 17..18].iter().all(|range| digits.iter().any(|n| range.contains(n)))
     );
     assert_eq!(Tf64::new(5.0, 1.0).shrink().next().map(Tf64::error), Some(0.0));
+    assert!(Tf64::new(1e20, 1e4).shrink().all(|x| x.error().abs() <= x.value().abs()));
     assert_eq!(Tf64::from(0).shrink().count(), 0);
 }

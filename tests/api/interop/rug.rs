@@ -14,5 +14,6 @@ fn conversions_keep_what_two_floats_can() {
     assert_pair(Tf64::measured(1.0, &Float::with_val(2, 1024)), 1.0, 1023.0);
     assert!(Traced64::from(&(wide / 7_u32)).uncertainty() > 0.0);
     assert!(Tf64::new(1.0, f64::NAN).to_rug(53).is_nan());
+    assert!(Tf64::new(1.0, f64::INFINITY).to_rug(53).is_nan());
     assert!(Tf64::from(-0.0).to_rug(53).is_sign_negative());
 }

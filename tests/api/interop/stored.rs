@@ -60,11 +60,32 @@ mod serde {
     }
 
     #[test]
+    fn plain_floats_from_a_table_come_back_exactly() {
+        struct Text(Tf64);
+
+        impl<'de> ::serde::Deserialize<'de> for Text {
+            fn deserialize<D: ::serde::Deserializer<'de>>(field: D) -> Result<Self, D::Error> {
+                Tf64::deserialize_text(field).map(Self)
+            }
+        }
+
+        let row = csv::StringRecord::from(vec!["7.038531e-26", "0.1[1e-3]", "-0", "1e999"]);
+        let read: (Tf32, Tf64, Text, Text) = row.deserialize(None).unwrap();
+        assert_eq!(read.0.value(), 7.038531e-26);
+        assert_pair(read.1, 0.1, 1e-3);
+        assert_pair(read.2.0, -0.0, 0.0);
+        assert_pair(read.3.0, f64::INFINITY, f64::NAN);
+    }
+
+    #[test]
     fn plain_numbers_open_and_anything_else_is_refused() {
         let read = |json| serde_json::from_str::<Tf64>(json).map_err(|error| error.to_string());
         assert_pair(read("2.5").unwrap(), 2.5, 0.0);
         assert_pair(read("9007199254740993").unwrap(), 9_007_199_254_740_992.0, 1.0);
         assert_pair(read("[1, 0.5]").unwrap(), 1.0, 0.5);
+        assert_pair(read("0.1").unwrap(), 0.1, 0.0);
+        assert!(read("1e999").ok().is_none_or(|x| x.error().is_nan()));
+        assert!(read(r#"{"value": "1"}"#).unwrap_err().contains("invalid type: map"));
         assert!(read("null").unwrap_err().contains("expected a number, the string `value[error]`"));
         assert!(read(r#""1[2""#).unwrap_err().contains("must end with `]`"));
         assert!(read("[1]").is_err() && read("[1, 2, 3]").is_err());

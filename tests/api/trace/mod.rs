@@ -5,6 +5,8 @@ mod findings;
 #[cfg(feature = "rug")]
 mod programs;
 mod recordings;
+#[cfg(feature = "rug")]
+mod uncertain;
 mod verdicts;
 
 use twofold::trace::{Report, SourceKind};

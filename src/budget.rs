@@ -243,13 +243,18 @@ impl fmt::Display for BudgetExceeded {
 
 impl core::error::Error for BudgetExceeded {}
 
-/// Asserts that the error of a twofold or a traced number is within a [`Budget`].
+/// Asserts that an error is within a [`Budget`].
+///
+/// Give it a closure that computes a traced number. That is judged with its branches, and a failure
+/// prints the lines at fault. It also takes a twofold or a traced number, which know of no branch.
 ///
 /// Name one or more of `relative`, `absolute`, `ulps` and `digits`, of which any one must hold, or
 /// pass a `Budget`. A format string and its arguments may follow.
 ///
 /// ```
-/// use twofold::{Budget, Tf64, assert_error_within};
+/// use twofold::prelude::*;
+///
+/// assert_error_within!(|| Traced64::from(1e-9).exp_m1(), relative = 1e-15);
 ///
 /// let total: Tf64 = [0.1; 1000].into_iter().sum();
 /// assert_error_within!(total, relative = 1e-12);
@@ -277,7 +282,11 @@ macro_rules! assert_error_within {
         $crate::assert_error_within!($x, $budget, "")
     };
     ($x:expr, $budget:expr, $format:literal $($arguments:tt)*) => {
-        if let ::core::result::Result::Err(exceeded) = $x.check($budget) {
+        if let ::core::result::Result::Err(exceeded) = {
+            #[allow(unused_imports)]
+            use $crate::assertion_support::*;
+            $x.check($budget)
+        } {
             ::core::panic!(
                 "`{}` failed its error budget: {}{}{}",
                 ::core::stringify!($x),

@@ -73,6 +73,13 @@ pub mod prelude {
     pub use crate::{Budget, Tf32, Tf64, Twofold, assert_error_within, debug_assert_error_within};
 }
 
+/// What the assertions need in scope.
+#[doc(hidden)]
+pub mod assertion_support {
+    #[cfg(feature = "std")]
+    pub use crate::trace::Computation as _;
+}
+
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;

@@ -20,8 +20,8 @@ macro_rules! comparisons {
             #[track_caller]
             fn partial_cmp(&self, other: &$rhs) -> Option<core::cmp::Ordering> {
                 let (a, b) = (<$number>::from(*self), <$number>::from(*other));
-                a.asked(Question::Order, b);
-                a.value().partial_cmp(&b.value())
+                let (a, b) = a.asked(Question::Order, b);
+                a.partial_cmp(&b)
             }
             comparisons::comparisons!(@test $number, $rhs, lt, <, is_lt);
             comparisons::comparisons!(@test $number, $rhs, le, <=, is_le);
@@ -34,8 +34,8 @@ macro_rules! comparisons {
         #[track_caller]
         fn $method(&self, other: &$rhs) -> bool {
             let (a, b) = (<$number>::from(*self), <$number>::from(*other));
-            a.asked(Question::Holds(stringify!($operator), core::cmp::Ordering::$test), b);
-            a.value() $operator b.value()
+            let (a, b) = a.asked(Question::Holds(stringify!($operator), core::cmp::Ordering::$test), b);
+            a $operator b
         }
     };
 }

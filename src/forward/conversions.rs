@@ -4,9 +4,10 @@ macro_rules! conversions {
     ($number:ident) => {
         /// The float, taken as exact.
         impl<T: Scalar> From<T> for $number<T> {
-            #[inline]
+            #[inline(always)]
+            #[track_caller]
             fn from(x: T) -> Self {
-                Self::exact(x)
+                Self::input(Twofold::exact(x))
             }
         }
 

@@ -45,15 +45,13 @@ pub(crate) trait Tracked: Copy {
         result: Twofold<Self::Plain>,
     ) -> Self;
 
-    /// Notes that the program asked `question` of `self` and `other`.
+    /// The floats from which to answer `question` about `self` and `other`: their values, except in
+    /// a run that follows the corrected numbers.
     #[track_caller]
-    fn asked(self, question: Question, other: Self);
+    fn asked(self, question: Question, other: Self) -> (Self::Plain, Self::Plain);
 
-    #[inline(always)]
-    #[track_caller]
-    fn constant(x: Self::Plain) -> Self {
-        Self::input(Twofold::exact(x))
-    }
+    /// A float that belongs to the formula, not to its data.
+    fn constant(x: Self::Plain) -> Self;
 
     /// `x` in this type's width, with the rounding added to the error.
     #[inline]
@@ -62,13 +60,13 @@ pub(crate) trait Tracked: Copy {
         Self::derived(Op::Convert, [x], Twofold::narrowed(x.pair()))
     }
 
-    /// The float `x` in this type's width: a constant if it fits, and otherwise a conversion.
+    /// The float `x` in this type's width: an input if it fits, and otherwise a conversion.
     #[inline]
     #[track_caller]
     fn from_float(x: f64) -> Self {
         let nearest = Self::Plain::narrow(x);
         if nearest.widen() == x {
-            Self::constant(nearest)
+            Self::input(Twofold::exact(nearest))
         } else {
             Self::converted(Tracked::constant(x))
         }
@@ -118,6 +116,10 @@ impl<T: Scalar> Tracked for Twofold<T> {
         x
     }
     #[inline(always)]
+    fn constant(x: T) -> Self {
+        Self::exact(x)
+    }
+    #[inline(always)]
     fn integer_input(x: Self) -> Self {
         x
     }
@@ -126,7 +128,9 @@ impl<T: Scalar> Tracked for Twofold<T> {
         result
     }
     #[inline(always)]
-    fn asked(self, _: Question, _: Self) {}
+    fn asked(self, _: Question, other: Self) -> (T, T) {
+        (self.value, other.value)
+    }
 }
 
 /// Gives `$number<T>` everything that a plain float has.

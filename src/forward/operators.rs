@@ -8,8 +8,27 @@ pub(crate) fn rem<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
     evaluate(Op::Rem, a.value % b.value, [a.widen(), b.widen()])
 }
 
+/// One side of an operator. A plain float there is a constant of the formula.
+pub(crate) trait Operand<Number> {
+    fn tracked(self) -> Number;
+}
+
 macro_rules! operators {
     ($number:ident) => {
+        impl<T: Scalar> operators::Operand<Self> for $number<T> {
+            #[inline(always)]
+            fn tracked(self) -> Self {
+                self
+            }
+        }
+
+        impl<T: Scalar> operators::Operand<$number<T>> for T {
+            #[inline(always)]
+            fn tracked(self) -> $number<T> {
+                $number::exact(self)
+            }
+        }
+
         operators::operators!(@binary $number, Add add, AddAssign add_assign, arith::add);
         operators::operators!(@binary $number, Sub sub, SubAssign sub_assign, arith::sub);
         operators::operators!(@binary $number, Mul mul, MulAssign mul_assign, arith::mul);
@@ -72,17 +91,19 @@ macro_rules! operators {
         impl<$($generics)*> core::ops::$op<$rhs> for $lhs {
             type Output = $number;
 
-            #[inline]
+            #[inline(always)]
             #[track_caller]
             fn $method(self, rhs: $rhs) -> $number {
                 // `clone` copies a value and reads through a reference alike.
-                core::ops::$op::$method(<$number>::from(self.clone()), <$number>::from(rhs.clone()))
+                let [a, b]: [$number; 2] =
+                    [operators::Operand::tracked(self.clone()), operators::Operand::tracked(rhs.clone())];
+                core::ops::$op::$method(a, b)
             }
         }
     };
     (@assign $op:ident $method:ident, $assign:ident $assign_method:ident, [$($generics:tt)*] $number:ty, $rhs:ty) => {
         impl<$($generics)*> core::ops::$assign<$rhs> for $number {
-            #[inline]
+            #[inline(always)]
             #[track_caller]
             fn $assign_method(&mut self, rhs: $rhs) {
                 *self = core::ops::$op::$method(*self, rhs);

@@ -30,8 +30,7 @@ macro_rules! representation {
             #[inline]
             #[track_caller]
             pub fn is_sign_negative(self) -> bool {
-                self.asked(Question::Sign, self);
-                self.value().is_sign_negative()
+                self.asked(Question::Sign, self).0.is_sign_negative()
             }
 
             /// The value, rounded towards zero.
@@ -47,8 +46,7 @@ macro_rules! representation {
             where
                 T: num_traits::AsPrimitive<Int>,
             {
-                self.asked(Question::CastToInteger, self);
-                self.value().as_()
+                self.asked(Question::CastToInteger, self).0.as_()
             }
 
             /// Steps to the next float up. The step counts as exact, so the error is kept.
@@ -89,8 +87,8 @@ macro_rules! representation {
             #[inline]
             #[track_caller]
             pub fn total_cmp(&self, other: &Self) -> core::cmp::Ordering {
-                self.asked(Question::Order, *other);
-                self.value().total_cmp(&other.value())
+                let (a, b) = self.asked(Question::Order, *other);
+                a.total_cmp(&b)
             }
 
             representation::representation!(@bits $float, $bits, to_bits, from_bits);

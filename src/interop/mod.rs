@@ -56,6 +56,6 @@ mod quickcheck;
 #[cfg(feature = "rug")]
 mod rug;
 #[cfg(feature = "serde")]
-pub(crate) mod serde;
+mod serde;
 #[cfg(feature = "simba")]
 mod simba;

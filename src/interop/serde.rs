@@ -124,17 +124,3 @@ impl<'de, T: Scalar + Deserialize<'de>> Visitor<'de> for Forms<T> {
         Ok(Twofold::new(next(0)?, next(1)?))
     }
 }
-
-#[cfg(feature = "std")]
-pub(crate) fn location<S: Serializer>(
-    location: &core::panic::Location<'_>,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    use serde::ser::SerializeStruct;
-
-    let mut fields = serializer.serialize_struct("Location", 3)?;
-    fields.serialize_field("file", location.file())?;
-    fields.serialize_field("line", &location.line())?;
-    fields.serialize_field("column", &location.column())?;
-    fields.end()
-}

@@ -31,7 +31,7 @@ macro_rules! ops {
 }
 
 ops! {
-    Add "+"  Sub "-"  Mul "*"  Div "/"  Rem "%"  Neg "negation"  Convert "conversion"
+    Add "+"  Sub "-"  Mul "*"  Div "/"  Rem "%"  Neg "negation"  Convert "conversion"  Fold "correction"
     MulAdd "mul_add"  Sqrt "sqrt"  Abs "abs"  AbsSub "abs_sub"  Signum "signum"  Copysign "copysign"
     Min "min"  Max "max"  Clamp "clamp"  Midpoint "midpoint"
     Floor "floor"  Ceil "ceil"  Round "round"  RoundTiesEven "round_ties_even"  Trunc "trunc"
@@ -56,7 +56,7 @@ impl Op {
             Self::Div => x.scaled_div(y),
             Self::Rem => integer::rem(x, y),
             Self::Neg => -x,
-            Self::Convert => x,
+            Self::Convert | Self::Fold => x,
             Self::MulAdd => exact_mul_add(x, y, z),
             Self::Sqrt => x.sqrt(),
             Self::Abs => x.abs(),

@@ -29,6 +29,11 @@ impl<X> Chunks<X> {
         self.last.push(item);
     }
 
+    #[inline(always)]
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &X> {
+        self.full.iter().chain([&self.last]).flatten()
+    }
+
     #[cold]
     fn start_chunk(&mut self) {
         self.full.push(core::mem::replace(&mut self.last, Vec::with_capacity(CHUNK)));

@@ -18,7 +18,7 @@ pub(super) fn derivative(op: Op, which: usize, point: [Dd; 3]) -> f64 {
     let chosen = |is_chosen: bool| f64::from(u8::from(is_chosen));
     let reciprocal = |x: f64| if x >= 0.0 { 1.0 / x.abs() } else { f64::NAN };
     match op {
-        Op::Add | Op::Convert | Op::Fract => 1.0,
+        Op::Add | Op::Convert | Op::Fold | Op::Fract => 1.0,
         Op::Sub => [1.0, -1.0][which],
         Op::Neg => -1.0,
         Op::Mul | Op::MulAdd => [y, x, 1.0][which],

@@ -5,12 +5,17 @@ use core::fmt;
 use core::panic::Location;
 use core::str::FromStr;
 
-use super::{Line, recorder, uncertainty};
+use super::branches::Asked;
+use super::origin::{Line, Origin};
+use super::recorder::{self, Mode};
+use super::tape::Entry;
+use super::uncertainty::{self, Estimate};
+use crate::eft::ordered_two_sum;
 use crate::forward::{Question, Tracked, float_interface};
 use crate::math::Op;
 use crate::number::RoundedUp;
 use crate::number::decimal::is_exactly;
-use crate::scalar::least_subnormal;
+use crate::scalar::{least_subnormal, pow2};
 use crate::{ParseTwofoldError, Scalar, Twofold};
 
 /// A [`Twofold`] that vouches for its error, and that a [recording](super::record) can follow.
@@ -42,37 +47,28 @@ pub type Traced64 = Traced<f64>;
 /// A traced `f32`.
 pub type Traced32 = Traced<f32>;
 
-#[derive(Clone, Copy)]
-pub(super) enum Origin {
-    /// A plain float or an associated constant, which belongs to the line that uses it.
-    Constant,
-    Input(Line),
-    /// Outside any recording, `recording` is 0. Past the limit, `index` is `u32::MAX`.
-    Computed {
-        recording: u64,
-        index: u32,
-    },
-}
-
 impl<T: Scalar> Traced<T> {
     /// An input that stands for exactly `value + error`. A report lists its error at this line.
     #[inline]
     #[track_caller]
     pub const fn new(value: T, error: T) -> Self {
-        let origin = Origin::Input(Location::caller());
+        let origin = Origin::input(Location::caller());
         Self { pair: Twofold::new(value, error), uncertainty: 0.0, origin }
     }
 
     /// A float taken as exact: `from`, for constants.
+    ///
+    /// What was rounded on the way here is lost. `exact(1.0 / 3.0)` and `exact(std::f64::consts::PI)`
+    /// are not a third and π; `Traced64::from(1) / 3.0` and `Traced64::PI` are.
     #[inline(always)]
     pub const fn exact(value: T) -> Self {
-        Self { pair: Twofold::exact(value), uncertainty: 0.0, origin: Origin::Constant }
+        Self { pair: Twofold::exact(value), uncertainty: 0.0, origin: Origin::CONSTANT }
     }
 
     /// The mathematical constants are below 8, so their errors are below 2^(2 - PRECISION).
     pub(crate) const fn rounded_constant(value: T, error: T) -> Self {
-        let uncertainty = crate::scalar::pow2(2 - 2 * T::PRECISION as i32);
-        Self { pair: Twofold::new(value, error), uncertainty, origin: Origin::Constant }
+        let uncertainty = pow2(2 - 2 * T::PRECISION as i32);
+        Self { pair: Twofold::new(value, error), uncertainty, origin: Origin::CONSTANT }
     }
 
     /// An input whose error was itself rounded.
@@ -137,6 +133,44 @@ impl<T: Scalar> Traced<T> {
         self.pair.stable_cmp(other.into().pair)
     }
 
+    #[inline(always)]
+    pub(super) fn estimate(self) -> Estimate {
+        Estimate { pair: self.pair.widen(), uncertainty: self.uncertainty }
+    }
+
+    #[inline(always)]
+    fn noted<const N: usize>(self, op: Op, operands: [Traced64; N], line: Line) -> Self {
+        let entries = operands.map(
+            #[inline(always)]
+            |x| Entry { estimate: x.estimate(), origin: x.origin },
+        );
+        Self {
+            origin: recorder::note_operation((op, T::IS_SINGLE), &entries, self.pair.widen(), line),
+            ..self
+        }
+    }
+
+    /// Moves the error into the value. A difference that is nothing but noise becomes zero, so that
+    /// a loop which waits for that still ends.
+    #[cold]
+    #[inline(never)]
+    fn folded(self, op: Op, operand: f64, line: Line) -> Self {
+        recorder::check_patience();
+        let (value, error) = ordered_two_sum(self.pair.value, self.pair.error);
+        let noise = self.uncertainty.min(operand.abs() * pow2(8 - 2 * T::PRECISION as i32));
+        let pair = match op {
+            Op::Add | Op::Sub if value != T::zero() && value.abs().widen() <= noise => {
+                Twofold::default()
+            }
+            _ if value == self.pair.value || !value.is_finite() => return self,
+            // It may be the mark of an underflow, which is no number to go on with.
+            _ if value.abs().widen() == least_subnormal::<T>() => return self,
+            _ => Twofold::new(value, error),
+        };
+        let uncertainty = uncertainty::of(Op::Fold, [self.estimate()], pair);
+        Self { pair, uncertainty, ..self }.noted(Op::Fold, [self.widened()], line)
+    }
+
     /// The twofold with the largest relative error that the uncertainty allows.
     fn at_worst(self) -> Twofold<T> {
         let (Twofold { value, error }, uncertainty) = (self.pair, self.uncertainty());
@@ -181,6 +215,11 @@ impl<T: Scalar> Tracked for Traced<T> {
         Self::new(x.value, x.error)
     }
 
+    #[inline(always)]
+    fn constant(x: T) -> Self {
+        Self::exact(x)
+    }
+
     #[inline]
     fn integer_input(x: Twofold<T>) -> Self {
         let is_error_exact = x.error.abs().widen() < (1_u64 << T::PRECISION) as f64;
@@ -189,15 +228,37 @@ impl<T: Scalar> Tracked for Traced<T> {
 
     #[inline(always)]
     fn derived<const N: usize>(op: Op, operands: [Traced64; N], result: Twofold<T>) -> Self {
-        let uncertainty = uncertainty::of(op, &operands, result);
-        let origin = recorder::note_operation(op, &operands, result.widen(), Location::caller());
-        Self { pair: result, uncertainty, origin }
+        let estimates = operands.map(
+            #[inline(always)]
+            |x| x.estimate(),
+        );
+        let uncertainty = uncertainty::of(op, estimates, result);
+        let unnoted = Self { pair: result, uncertainty, origin: recorder::unrecorded() };
+        let mode = recorder::mode();
+        if mode == Mode::Off {
+            return unnoted;
+        }
+        let noted = unnoted.noted(op, operands, Location::caller());
+        if mode == Mode::Plain {
+            noted
+        } else {
+            noted.folded(op, operands[0].value(), Location::caller())
+        }
     }
 
     #[inline]
-    fn asked(self, question: Question, other: Self) {
-        if self.pair.error != T::zero() || other.pair.error != T::zero() {
-            recorder::note_question(question, self.pair, other.pair, Location::caller());
+    fn asked(self, question: Question, other: Self) -> (T, T) {
+        let sides = [self.estimate(), other.estimate()];
+        if recorder::mode() == Mode::Off || sides[0].is_exact() && sides[1].is_exact() {
+            return (self.value(), other.value());
+        }
+        let asked = Asked::new(question, sides, T::IS_SINGLE);
+        let [a, b] =
+            recorder::note_question(&asked, [self.origin, other.origin], Location::caller());
+        if recorder::mode() == Mode::Plain {
+            (self.value(), other.value())
+        } else {
+            (T::narrow(a), T::narrow(b))
         }
     }
 }

@@ -1,56 +1,47 @@
 //! The recording in progress on each thread.
 
-use core::cell::RefCell;
-use core::fmt;
+use core::cell::{Cell, RefCell};
+use core::mem::ManuallyDrop;
 use core::panic::Location;
-use core::sync::atomic::{AtomicU64, Ordering};
-use std::collections::HashMap;
-use std::string::String;
-use std::vec::Vec;
+use std::boxed::Box;
 
-use super::number::Origin;
-use super::tape::{NODE_CODES, Provenance, Tape};
-use super::{Line, Traced, Traced64, branches};
-use crate::forward::Question;
+use super::branches::{self, Asked};
+use super::origin::{INDEX_BITS, Line, Origin};
+use super::recording::{CloseCall, DEFAULT_LIMIT, ScopeId, Trace};
+use super::tape::Entry;
+use crate::Tf64;
 use crate::math::Op;
-use crate::{Scalar, Tf64, Twofold};
 
-/// The number of operations that [`record`] keeps: 2^24, in at most about 1 GiB.
-pub const DEFAULT_LIMIT: usize = 1 << 24;
-
-/// The most operations that one recording can keep: 2^28.
-pub const MAX_LIMIT: usize = NODE_CODES as usize;
-
+// Neither variable has a destructor, so reading one is a plain load. A recording removes itself.
 std::thread_local! {
-    static RECORDING: RefCell<Option<Trace>> = const { RefCell::new(None) };
+    static MODE: Cell<Mode> = const { Cell::new(Mode::Off) };
+    static RECORDING: RefCell<ManuallyDrop<Option<(Trace, Course)>>> =
+        const { RefCell::new(ManuallyDrop::new(None)) };
 }
 
-/// A finished recording, from which to [`explain`](Self::explain) any number computed in it.
-#[derive(Clone)]
-pub struct Trace {
-    pub(super) tape: Tape,
-    limit: usize,
-    /// Operations past the limit.
-    pub(super) dropped: u64,
-    /// The name and line of each distinct scope.
-    pub(super) scopes: Vec<(String, Line)>,
-    scope_ids: HashMap<(String, Line), u32>,
-    /// Each scope that took over, after the number of operations before it.
-    pub(super) scope_changes: Vec<(u32, ScopeId)>,
-    pub(super) decisions: HashMap<(Line, ScopeId, &'static str), Decisions>,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mode {
+    Off,
+    Plain,
+    /// Each result's error is folded into its value, and questions go to the corrected numbers.
+    Corrected,
 }
 
-/// An index into the scopes, or `None` outside them all.
-pub(super) type ScopeId = Option<u32>;
-
-/// The times that rounding decided one question.
-#[derive(Clone)]
-pub(super) struct Decisions {
-    /// How many other questions were decided first.
-    pub rank: usize,
-    pub count: u64,
-    pub first: Vec<Tf64>,
+/// How a run is to go.
+#[derive(Clone, Copy)]
+pub(super) struct Course {
+    pub mode: Mode,
+    /// The question to answer the other way.
+    pub contrary: Option<u64>,
+    /// The work after which a corrected run is unwound with [`Endless`].
+    pub patience: u64,
 }
+
+impl Course {
+    pub const PLAIN: Self = Self { mode: Mode::Plain, contrary: None, patience: u64::MAX };
+}
+
+pub(super) struct Endless;
 
 /// Runs `computation`, noting each operation on traced numbers with its source line.
 ///
@@ -65,174 +56,145 @@ pub fn record<R>(computation: impl FnOnce() -> R) -> (R, Trace) {
     record_with_limit(DEFAULT_LIMIT, computation)
 }
 
-/// [`record`], keeping up to `limit` operations. A limit above [`MAX_LIMIT`] counts as that.
+/// [`record`], keeping up to `limit` operations. A limit above [`MAX_LIMIT`](super::MAX_LIMIT)
+/// counts as that.
 #[track_caller]
 pub fn record_with_limit<R>(limit: usize, computation: impl FnOnce() -> R) -> (R, Trace) {
-    struct Resume(Option<Trace>);
+    run(limit, Location::caller(), Course::PLAIN, computation)
+}
+
+pub(super) fn run<R>(
+    limit: usize,
+    line: Line,
+    course: Course,
+    computation: impl FnOnce() -> R,
+) -> (R, Trace) {
+    struct Resume(Option<(Trace, Course)>);
 
     impl Drop for Resume {
         fn drop(&mut self) {
-            RECORDING.set(self.0.take());
+            install(self.0.take());
         }
     }
 
-    let _outer = Resume(RECORDING.replace(Some(Trace::new(limit, Location::caller()))));
+    let _outer = Resume(install(Some((Trace::new(limit, line, unrecorded()), course))));
     let result = computation();
-    (result, RECORDING.take().expect("nested recordings put back the one they found"))
+    (result, install(None).expect("nested recordings put back the one they found").0)
+}
+
+fn install(recording: Option<(Trace, Course)>) -> Option<(Trace, Course)> {
+    MODE.set(recording.as_ref().map_or(Mode::Off, |(_, course)| course.mode));
+    RECORDING.with_borrow_mut(|current| core::mem::replace(&mut **current, recording))
 }
 
 /// Runs `region` under a name. Outside a recording it only runs it.
 ///
-/// What other crates compute in the region, `Iterator::sum` and nalgebra for instance, is reported
-/// at the line of this call. Your own lines keep their place and gain the name. Of nested scopes
-/// the innermost counts.
+/// What other crates compute in the region, nalgebra for instance, is reported at the line of this
+/// call. Your own lines keep their place and gain the name. Of nested scopes the innermost counts.
 #[track_caller]
 pub fn scope<R>(name: &str, region: impl FnOnce() -> R) -> R {
     struct Leave(Option<ScopeId>);
 
     impl Drop for Leave {
         fn drop(&mut self) {
-            self.0.and_then(|outer| with_trace(|trace| trace.switch_scope(outer)));
+            self.0.and_then(|outer| with_recording(|trace, _| trace.switch_scope(outer)));
         }
     }
 
     let line = Location::caller();
-    let _leave = Leave(with_trace(|trace| trace.enter_scope(name, line)));
+    let _leave = Leave(with_recording(|trace, _| trace.enter_scope(name, line)));
     region()
+}
+
+#[inline(always)]
+pub(super) fn mode() -> Mode {
+    MODE.get()
+}
+
+/// The origin of a number computed outside any recording. A thread's variable has an address of
+/// its own, which marks the thread at no cost.
+#[inline(always)]
+pub(super) fn unrecorded() -> Origin {
+    let address = MODE.with(|mode| core::ptr::from_ref(mode).addr()) as u64;
+    Origin::stamped(address >> 12 & ((1 << INDEX_BITS) - 1) | 1 << INDEX_BITS)
 }
 
 /// No user code runs in `action`, so the cell is never borrowed twice.
 #[inline(always)]
-fn with_trace<R>(action: impl FnOnce(&mut Trace) -> R) -> Option<R> {
-    RECORDING
-        .try_with(
-            #[inline(always)]
-            |cell| cell.borrow_mut().as_mut().map(action),
-        )
-        .ok()?
+fn with_recording<R>(action: impl FnOnce(&mut Trace, &Course) -> R) -> Option<R> {
+    RECORDING.with(
+        #[inline(always)]
+        |cell| match &mut **cell.borrow_mut() {
+            Some((trace, course)) => Some(action(trace, course)),
+            None => None,
+        },
+    )
 }
 
-#[inline(always)]
+#[inline(never)]
 pub(super) fn note_operation<const N: usize>(
-    op: Op,
-    operands: &[Traced64; N],
+    kind: (Op, bool),
+    operands: &[Entry; N],
     result: Tf64,
     line: Line,
 ) -> Origin {
-    if branches::jumps(op) {
-        with_trace(|trace| {
-            if branches::decides(op, [operands[0].pair, operands[N - 1].pair]) {
-                trace.note_decision(op.name(), &operands.map(Traced::twofold), line);
-            }
-        });
-    }
-    let (recording, index) = append(op, operands, result, line);
-    Origin::Computed { recording, index }
-}
-
-#[inline]
-fn append<const N: usize>(
-    op: Op,
-    operands: &[Traced64; N],
-    result: Tf64,
-    line: Line,
-) -> (u64, u32) {
-    let appended = with_trace(
+    let origin = with_recording(
         #[inline(always)]
-        |trace| {
-            let index = trace.tape.len();
-            if index >= trace.limit {
-                trace.dropped += 1;
-                return (trace.tape.id, u32::MAX);
+        |trace, _| {
+            if branches::jumps(kind.0) {
+                note_jump(trace, kind.0, &operands.map(|x| x.estimate.pair), line);
             }
-            trace.tape.push(op, operands, result, line);
-            (trace.tape.id, index as u32)
+            trace.append(kind, operands, result, line)
         },
     );
-    appended.unwrap_or((0, 0))
+    origin.unwrap_or_else(unrecorded)
 }
 
-pub(super) fn note_question<T: Scalar>(
-    question: Question,
-    a: Twofold<T>,
-    b: Twofold<T>,
-    line: Line,
-) {
-    with_trace(|trace| {
-        if let Some(name) = branches::decided_question(question, a, b) {
-            let arity =
-                if matches!(question, Question::Sign | Question::CastToInteger) { 1 } else { 2 };
-            trace.note_decision(name, &[a.widen(), b.widen()][..arity], line);
+#[cold]
+fn note_jump(trace: &mut Trace, op: Op, operands: &[Tf64], line: Line) {
+    if branches::decides(op, [operands[0], operands[operands.len() - 1]]) {
+        trace.note_decision(op.name(), operands, line, false);
+    }
+}
+
+/// Unwinds a corrected run that has gone on too long. The panic hook does not see it.
+pub(super) fn check_patience() {
+    if with_recording(|trace, course| trace.work() > course.patience) == Some(true)
+        && !std::thread::panicking()
+    {
+        std::panic::resume_unwind(Box::new(Endless));
+    }
+}
+
+/// Returns the floats from which the program is to get its answer.
+#[inline(never)]
+pub(super) fn note_question(asked: &Asked, origins: [Origin; 2], line: Line) -> [f64; 2] {
+    let answer = with_recording(|trace, course| {
+        let ordinal = trace.questions;
+        trace.questions += 1;
+        if asked.is_clear() {
+            return asked.values();
+        }
+        if asked.is_decided_by_rounding() {
+            trace.note_decision(asked.name(), &asked.operands(), line, true);
+        }
+        let is_itself = asked.is_comparison()
+            && origins[0] == origins[1]
+            && trace.tape.node(origins[0]).is_some();
+        let is_from_nan =
+            (0..2).any(|side| !origins[side].is_computed() && asked.values()[side].is_nan());
+        if let Some(gap) = asked.unsettled_gap().filter(|_| !is_itself && !is_from_nan) {
+            let sides = [0, 1].map(|side| (origins[side], asked.sides[side].bound()));
+            trace.note_close_call(CloseCall { ordinal, line, gap, sides });
+        }
+        match course.mode {
+            Mode::Corrected if course.contrary == Some(ordinal) => asked.contrary_answer(),
+            Mode::Corrected => asked.corrected_answer(),
+            Mode::Plain | Mode::Off => asked.values(),
         }
     });
-}
-
-impl Trace {
-    fn new(limit: usize, line: Line) -> Self {
-        static NEXT_ID: AtomicU64 = AtomicU64::new(1);
-        Self {
-            tape: Tape::new(NEXT_ID.fetch_add(1, Ordering::Relaxed), line),
-            limit: limit.min(MAX_LIMIT),
-            dropped: 0,
-            scopes: Vec::new(),
-            scope_ids: HashMap::new(),
-            scope_changes: Vec::new(),
-            decisions: HashMap::new(),
-        }
+    if mode() == Mode::Corrected {
+        check_patience();
     }
-
-    /// The number of operations kept.
-    pub fn len(&self) -> usize {
-        self.tape.len()
-    }
-
-    /// Whether no operation was kept.
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    /// Whether the computation went on past the limit.
-    pub fn is_partial(&self) -> bool {
-        self.dropped > 0
-    }
-
-    /// Whether `x` is the result of an operation that this recording kept.
-    pub fn contains<T: Scalar>(&self, x: Traced<T>) -> bool {
-        matches!(self.tape.provenance(x.origin, self.tape.record_line()), Provenance::Node(_))
-    }
-
-    /// Returns the scope that was current. Past the limit no new scope is kept.
-    fn enter_scope(&mut self, name: &str, line: Line) -> ScopeId {
-        let key = (String::from(name), line);
-        if !self.scope_ids.contains_key(&key) && self.len().max(self.scopes.len()) < self.limit {
-            self.scope_ids.insert(key.clone(), self.scopes.len() as u32);
-            self.scopes.push(key.clone());
-        }
-        self.switch_scope(self.scope_ids.get(&key).copied())
-    }
-
-    fn switch_scope(&mut self, scope: ScopeId) -> ScopeId {
-        let (position, previous) = (self.len() as u32, self.current_scope());
-        self.scope_changes.pop_if(|change| change.0 == position);
-        self.scope_changes.push((position, scope));
-        previous
-    }
-
-    fn current_scope(&self) -> ScopeId {
-        self.scope_changes.last().and_then(|change| change.1)
-    }
-
-    #[cold]
-    fn note_decision(&mut self, name: &'static str, operands: &[Tf64], line: Line) {
-        let (key, rank) = ((line, self.current_scope(), name), self.decisions.len());
-        let first = || Decisions { rank, count: 0, first: operands.into() };
-        self.decisions.entry(key).or_insert_with(first).count += 1;
-    }
-}
-
-impl fmt::Debug for Trace {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = f.debug_struct("Trace");
-        fields.field("kept", &self.len()).field("dropped", &self.dropped).finish_non_exhaustive()
-    }
+    answer.unwrap_or_else(|| asked.values())
 }

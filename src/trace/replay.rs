@@ -7,11 +7,10 @@ use rug::float::Constant;
 use rug::ops::Pow;
 use rug::{Assign, Float};
 
-use super::number::Origin;
 use super::tape::{Operand, Provenance};
 use super::{Trace, Traced};
-use crate::Scalar;
 use crate::math::Op;
+use crate::{Scalar, Tf64};
 
 impl Trace {
     /// Computes `y` again from the recorded operations, each rounded to `precision_bits`.
@@ -33,27 +32,27 @@ impl Trace {
     #[track_caller]
     pub fn replay<T: Scalar>(&self, y: Traced<T>, precision_bits: u32) -> Float {
         assert!(precision_bits > 0, "replay needs a precision of at least 1 bit");
-        let last = match (self.tape.provenance(y.origin, self.tape.record_line()), y.origin) {
-            (Provenance::Node(index), _) => index,
-            (_, Origin::Computed { recording, .. }) if recording == self.tape.id => {
-                panic!(
-                    "cannot replay a number computed past the recording's limit of {} operations",
-                    self.len()
-                )
-            }
-            (_, Origin::Computed { .. }) => {
-                panic!("cannot replay a number computed outside this recording")
-            }
-            _ => return y.pair.to_rug(precision_bits),
+        let Some(last) = self.tape.node(y.origin) else {
+            assert!(
+                !self.is_past_limit(y.origin),
+                "cannot replay a number computed past the recording's limit of {} operations",
+                self.len()
+            );
+            assert!(
+                !y.origin.is_computed(),
+                "cannot replay a number computed outside this recording"
+            );
+            return input(y.pair.widen(), precision_bits);
         };
         let last_uses = self.last_uses(last);
         let mut results: Vec<Option<Float>> = vec![None; last + 1];
-        for step in
-            self.tape.forwards().take(last + 1).filter(|step| last_uses[step.index].is_some())
-        {
+        self.tape.forwards(|step| {
+            if last_uses[step.index].is_none() {
+                return;
+            }
             let fetch = |operand: &Operand| match operand.from {
                 Provenance::Node(index) => results[index].clone().expect("kept until its last use"),
-                Provenance::Input(_) => operand.pair.to_rug(precision_bits),
+                _ => input(operand.pair, precision_bits),
             };
             let mut result = apply(step.op, step.operands().iter().map(fetch));
             if result.is_zero() {
@@ -67,7 +66,7 @@ impl Trace {
                     results[index] = None;
                 }
             }
-        }
+        });
         results[last].take().expect("the last step was replayed")
     }
 
@@ -75,14 +74,25 @@ impl Trace {
     fn last_uses(&self, last: usize) -> Vec<Option<u32>> {
         let mut uses = vec![None; self.len()];
         uses[last] = Some(u32::MAX);
-        for step in self.tape.backwards() {
+        self.tape.backwards(|step| {
             for operand in step.operands() {
                 if let (Provenance::Node(index), Some(_)) = (operand.from, uses[step.index]) {
                     uses[index].get_or_insert(step.index as u32);
                 }
             }
-        }
+        });
         uses
+    }
+}
+
+fn input(x: Tf64, precision_bits: u32) -> Float {
+    let [value, error] =
+        [x.value, if x.is_known() { x.error } else { f64::NAN }].map(|x| Float::with_val(53, x));
+    // Adding a zero would lose the sign of -0.0.
+    if error.is_zero() {
+        Float::with_val(precision_bits, value)
+    } else {
+        Float::with_val(precision_bits, &value + &error)
     }
 }
 
@@ -98,7 +108,7 @@ fn apply(op: Op, mut operands: impl Iterator<Item = Float>) -> Float {
         Op::Div => x / next(),
         Op::Rem => x % next(),
         Op::Neg => -x,
-        Op::Convert => x,
+        Op::Convert | Op::Fold => x,
         Op::MulAdd => x.mul_add(&next(), &next()),
         Op::Sqrt => x.sqrt(),
         Op::Abs => x.abs(),

@@ -2,6 +2,7 @@
 
 use core::iter::{Product, Sum};
 
+use super::recorder::{self, Mode};
 use super::{Traced, Traced64};
 use crate::forward::Tracked;
 use crate::iter::Running;
@@ -11,8 +12,15 @@ use crate::{Scalar, Tf64};
 /// The partial sums are traced as `f64`, in which their error is gathered.
 #[track_caller]
 fn sum<T: Scalar>(terms: impl Iterator<Item = Traced<T>>) -> Traced<T> {
-    let (mut running, mut partial) = (Running::new(), Traced64::exact(-0.0));
     // A closure would hide the caller's line.
+    if recorder::mode() == Mode::Corrected {
+        let mut total = Traced::exact(T::neg_zero());
+        for term in terms {
+            total += term;
+        }
+        return total;
+    }
+    let (mut running, mut partial) = (Running::new(), Traced64::exact(-0.0));
     for term in terms {
         running = running.plus(term.pair);
         let result = Tf64::checked(running.value.widen(), running.error());
@@ -32,8 +40,7 @@ fn product<T: Scalar>(factors: impl Iterator<Item = Traced<T>>) -> Traced<T> {
 
 macro_rules! folds {
     ($([$($generics:tt)*] $item:ty => $plain:ty;)*) => {$(
-        /// `Iterator::sum` hides its caller, so put it in a [`scope`](super::scope) to have your
-        /// line blamed.
+        /// `Iterator::sum` hides its caller, so a report names the lines that fed and used the sum.
         impl<$($generics)*> Sum<$item> for Traced<$plain> {
             #[track_caller]
             fn sum<I: Iterator<Item = $item>>(terms: I) -> Self {

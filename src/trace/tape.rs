@@ -1,53 +1,73 @@
 //! The operations of a recording, stored compactly and read back in either direction.
 //!
-//! A node is 32 bytes. An operand that is not on the tape adds its value and, unless exact, its error.
+//! A node is 32 bytes. An operand that is not on the tape adds its value and, as far as they are
+//! not zero, its error and uncertainty.
 
+use std::collections::HashMap;
 use std::vec::Vec;
 
 use super::chunks::Chunks;
-use super::number::Origin;
-use super::{Line, Traced64};
+use super::origin::{INDEX_BITS, Line, Origin};
+use super::uncertainty::Estimate;
 use crate::Tf64;
 use crate::math::Op;
 
-/// An operand's code is below this if it is the index of a node.
-pub(super) const NODE_CODES: u32 = 1 << 28;
+/// An operand's code is below this if it is the index of a node. Any other is this, plus four times
+/// the number of its [`Provenance`], plus its count of floats.
+pub(super) const NODE_CODES: u32 = 1 << INDEX_BITS;
 const ABSENT: u32 = NODE_CODES;
-const EXACT: u32 = NODE_CODES + 1;
-/// The code of an input with an error is this plus the index of its line.
-const INPUT: u32 = NODE_CODES + 2;
-const CODE_BITS: u32 = 29;
+/// Above every code, and small enough for two codes, an operation and its width to share a word.
+const RADIX: u64 = 5 << (INDEX_BITS - 2);
 
-#[derive(Clone)]
+/// The numbers of the provenances. Those of the inputs with an error follow, one for each line.
+const CONSTANT: u32 = 0;
+const EXACT_INPUT: u32 = 1;
+const ELSEWHERE: u32 = 2;
+const OTHER_THREAD: u32 = 3;
+const FIRST_LINE: u32 = 4;
+
+/// A traced number, as the tape takes it.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub estimate: Estimate,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy)]
 struct Node {
     result: Tf64,
     line: Line,
-    /// The operation, above the codes of its first two operands.
     packed: u64,
 }
 
 #[derive(Clone)]
 pub(super) struct Tape {
-    /// Unique in the process, and never 0.
-    pub id: u64,
+    pub stamp: u64,
+    /// The call of `record`, which stands for numbers computed elsewhere.
+    pub record_line: Line,
+    /// The origin of what the recording thread computes outside a recording.
+    own_thread: Origin,
     nodes: Chunks<Node>,
     third_codes: Chunks<u32>,
     floats: Chunks<f64>,
-    /// The first is the call of `record`, which stands for numbers computed elsewhere.
     input_lines: Vec<Line>,
+    line_numbers: HashMap<usize, u32>,
 }
 
 /// An operation, read back.
 pub(super) struct Step {
     pub index: usize,
     pub op: Op,
+    pub is_single: bool,
     pub line: Line,
     pub result: Tf64,
-    slots: [Operand; 3],
-    arity: usize,
+    /// Those past the arity are exact zeros.
+    pub slots: [Operand; 3],
+    pub arity: usize,
 }
 
 impl Step {
+    #[inline(always)]
     pub fn operands(&self) -> &[Operand] {
         &self.slots[..self.arity]
     }
@@ -56,19 +76,36 @@ impl Step {
 #[derive(Clone, Copy)]
 pub(super) struct Operand {
     pub pair: Tf64,
+    /// 0 for a node, whose uncertainty is not kept.
+    pub uncertainty: f64,
     pub from: Provenance,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Provenance {
     Node(usize),
-    Input(Line),
+    Constant,
+    /// The line is kept only for an input with an error.
+    Input(Option<Line>),
+    /// Computed before the recording, in another, or past its limit.
+    Elsewhere,
+    OtherThread,
 }
 
 impl Tape {
-    pub fn new(id: u64, record_line: Line) -> Self {
+    pub fn new(stamp: u64, record_line: Line, own_thread: Origin) -> Self {
         let (nodes, third_codes, floats) = (Chunks::new(), Chunks::new(), Chunks::new());
-        Self { id, nodes, third_codes, floats, input_lines: std::vec![record_line] }
+        let (input_lines, line_numbers) = Default::default();
+        Self {
+            stamp,
+            record_line,
+            own_thread,
+            nodes,
+            third_codes,
+            floats,
+            input_lines,
+            line_numbers,
+        }
     }
 
     #[inline(always)]
@@ -76,114 +113,157 @@ impl Tape {
         self.nodes.len()
     }
 
-    pub fn record_line(&self) -> Line {
-        self.input_lines[0]
+    #[inline(always)]
+    pub fn node(&self, origin: Origin) -> Option<usize> {
+        let index = origin.index_in(self.stamp);
+        (index < u64::from(NODE_CODES)).then_some(index as usize)
     }
 
-    /// Where a number with this origin comes from, if it is used at `line`.
-    #[inline(always)]
-    pub fn provenance(&self, origin: Origin, line: Line) -> Provenance {
-        match origin {
-            Origin::Computed { recording, index } if recording == self.id && index < NODE_CODES => {
-                Provenance::Node(index as usize)
-            }
-            Origin::Computed { .. } => Provenance::Input(self.record_line()),
-            Origin::Input(line) => Provenance::Input(line),
-            Origin::Constant => Provenance::Input(line),
+    pub fn provenance(&self, origin: Origin) -> Provenance {
+        match (self.node(origin), origin.line()) {
+            (Some(index), _) => Provenance::Node(index),
+            (_, Some(line)) => Provenance::Input(Some(line)),
+            _ if origin == Origin::CONSTANT => Provenance::Constant,
+            _ if origin.is_unrecorded() && origin != self.own_thread => Provenance::OtherThread,
+            _ => Provenance::Elsewhere,
         }
     }
 
     #[inline(always)]
     pub fn push<const N: usize>(
         &mut self,
-        op: Op,
-        operands: &[Traced64; N],
+        (op, is_single): (Op, bool),
+        operands: &[Entry; N],
         result: Tf64,
         line: Line,
     ) {
         let mut codes = [ABSENT; 3];
         for (code, operand) in codes.iter_mut().zip(operands) {
-            *code = self.encode(operand, line);
+            *code = self.encode(operand);
         }
         if N == 3 {
             self.third_codes.push(codes[2]);
         }
-        let packed =
-            ((op as u64) << CODE_BITS | u64::from(codes[1])) << CODE_BITS | u64::from(codes[0]);
+        let kind = 2 * op as u64 + u64::from(is_single);
+        let packed = (kind * RADIX + u64::from(codes[1])) * RADIX + u64::from(codes[0]);
         self.nodes.push(Node { result, line, packed });
     }
 
     #[inline(always)]
-    fn encode(&mut self, operand: &Traced64, line: Line) -> u32 {
-        let line = match self.provenance(operand.origin, line) {
-            Provenance::Node(index) => return index as u32,
-            Provenance::Input(line) => line,
-        };
-        self.floats.push(operand.pair.value);
-        if operand.error() == 0.0 { EXACT } else { self.encode_error(operand.pair.error, line) }
+    fn encode(&mut self, &Entry { estimate, origin }: &Entry) -> u32 {
+        if let Some(index) = self.node(origin) {
+            return index as u32;
+        }
+        self.floats.push(estimate.pair.value);
+        if estimate.pair.error() == 0.0 && estimate.uncertainty == 0.0 {
+            let provenance = if origin == Origin::CONSTANT { CONSTANT } else { EXACT_INPUT };
+            return NODE_CODES + 4 * provenance + 1;
+        }
+        self.encode_inexact(estimate.pair.error, estimate.uncertainty, origin)
     }
 
-    fn encode_error(&mut self, error: f64, line: Line) -> u32 {
+    #[inline(never)]
+    fn encode_inexact(&mut self, error: f64, uncertainty: f64, origin: Origin) -> u32 {
         self.floats.push(error);
-        let known = self.input_lines.iter().position(|&known| core::ptr::eq(known, line));
-        let index = known.unwrap_or_else(|| {
-            self.input_lines.push(line);
-            self.input_lines.len() - 1
-        });
-        INPUT + index as u32
+        if uncertainty != 0.0 {
+            self.floats.push(uncertainty);
+        }
+        let provenance = match self.provenance(origin) {
+            Provenance::Constant => CONSTANT,
+            Provenance::Input(Some(line)) => FIRST_LINE + self.number_of(line),
+            Provenance::OtherThread => OTHER_THREAD,
+            _ => ELSEWHERE,
+        };
+        NODE_CODES + 4 * provenance + 2 + u32::from(uncertainty != 0.0)
     }
 
-    #[cfg(feature = "rug")]
-    pub fn forwards(&self) -> impl Iterator<Item = Step> {
+    fn number_of(&mut self, line: Line) -> u32 {
+        // Most programs have a few such lines, which are found sooner than hashed.
+        let early = self.input_lines.iter().take(8).position(|&known| core::ptr::eq(known, line));
+        early.map(|index| index as u32).unwrap_or_else(|| {
+            *self.line_numbers.entry(core::ptr::from_ref(line).addr()).or_insert_with(|| {
+                self.input_lines.push(line);
+                self.input_lines.len() as u32 - 1
+            })
+        })
+    }
+
+    #[inline(always)]
+    pub fn forwards(&self, mut visit: impl FnMut(&Step)) {
         let (mut thirds, mut floats) = (0..self.third_codes.len(), 0);
-        (0..self.len()).map(move |index| {
-            let (op, codes) = self.unpack(index, &mut thirds);
-            let step = self.decode(index, op, codes, floats);
+        for (index, node) in self.nodes.iter().enumerate() {
+            let (kind, codes) = self.unpack(node, &mut thirds);
+            visit(&self.decode(index, node, kind, codes, floats));
             floats += float_count(codes);
-            step
-        })
+        }
     }
 
-    pub fn backwards(&self) -> impl Iterator<Item = Step> {
+    #[inline(always)]
+    pub fn backwards(&self, mut visit: impl FnMut(&Step)) {
         let (mut thirds, mut floats) = ((0..self.third_codes.len()).rev(), self.floats.len());
-        (0..self.len()).rev().map(move |index| {
-            let (op, codes) = self.unpack(index, &mut thirds);
+        for (node, index) in self.nodes.iter().rev().zip((0..self.len()).rev()) {
+            let (kind, codes) = self.unpack(node, &mut thirds);
             floats -= float_count(codes);
-            self.decode(index, op, codes, floats)
-        })
+            visit(&self.decode(index, node, kind, codes, floats));
+        }
     }
 
-    fn unpack(&self, index: usize, thirds: &mut impl Iterator<Item = usize>) -> (Op, [u32; 3]) {
-        let field = |place: u32| {
-            (self.nodes[index].packed >> (place * CODE_BITS)) as u32 % (1 << CODE_BITS)
-        };
-        let op = Op::ALL[field(2) as usize];
+    #[inline(always)]
+    fn unpack(
+        &self,
+        node: &Node,
+        thirds: &mut impl Iterator<Item = usize>,
+    ) -> ((Op, bool), [u32; 3]) {
+        let (kind, second, first) =
+            (node.packed / RADIX / RADIX, node.packed / RADIX % RADIX, node.packed % RADIX);
+        let op = Op::ALL[kind as usize / 2];
         let third = if matches!(op, Op::MulAdd | Op::Clamp) { thirds.next() } else { None };
-        (op, [field(0), field(1), third.map_or(ABSENT, |position| self.third_codes[position])])
+        let third = third.map_or(ABSENT, |position| self.third_codes[position]);
+        ((op, kind % 2 == 1), [first as u32, second as u32, third])
     }
 
-    fn decode(&self, index: usize, op: Op, codes: [u32; 3], first_float: usize) -> Step {
-        let Node { result, line, .. } = self.nodes[index];
-        let mut position = first_float;
-        let mut next = || {
-            position += 1;
-            self.floats[position - 1]
+    #[inline(always)]
+    fn decode(
+        &self,
+        index: usize,
+        &Node { result, line, .. }: &Node,
+        (op, is_single): (Op, bool),
+        [first, second, third]: [u32; 3],
+        mut position: usize,
+    ) -> Step {
+        let slots = [
+            self.operand(first, &mut position),
+            self.operand(second, &mut position),
+            self.operand(third, &mut position),
+        ];
+        let arity = 1 + usize::from(second != ABSENT) + usize::from(third != ABSENT);
+        Step { index, op, is_single, line, result, slots, arity }
+    }
+
+    #[inline(always)]
+    fn operand(&self, code: u32, position: &mut usize) -> Operand {
+        if code < NODE_CODES {
+            let (pair, from) = (self.nodes[code as usize].result, Provenance::Node(code as usize));
+            return Operand { pair, uncertainty: 0.0, from };
+        }
+        let (first, count) = (*position, code as usize % 4);
+        *position += count;
+        let float = |offset: usize| if offset < count { self.floats[first + offset] } else { 0.0 };
+        let from = match (code - NODE_CODES) / 4 {
+            CONSTANT => Provenance::Constant,
+            EXACT_INPUT => Provenance::Input(None),
+            ELSEWHERE => Provenance::Elsewhere,
+            OTHER_THREAD => Provenance::OtherThread,
+            number => {
+                Provenance::Input(self.input_lines.get((number - FIRST_LINE) as usize).copied())
+            }
         };
-        let input = |pair, line| Operand { pair, from: Provenance::Input(line) };
-        let slots = codes.map(|code| match code {
-            ..NODE_CODES => Operand {
-                pair: self.nodes[code as usize].result,
-                from: Provenance::Node(code as usize),
-            },
-            ABSENT => input(Tf64::default(), line),
-            EXACT => input(Tf64::exact(next()), line),
-            INPUT.. => input(Tf64::new(next(), next()), self.input_lines[(code - INPUT) as usize]),
-        });
-        let arity = codes.iter().filter(|&&code| code != ABSENT).count();
-        Step { index, op, line, result, slots, arity }
+        Operand { pair: Tf64::new(float(0), float(1)), uncertainty: float(2), from }
     }
 }
 
+#[inline(always)]
 fn float_count(codes: [u32; 3]) -> usize {
-    codes.iter().map(|&code| usize::from(code >= EXACT) + usize::from(code >= INPUT)).sum()
+    let count = |code: u32| if code < NODE_CODES { 0 } else { code as usize % 4 };
+    count(codes[0]) + count(codes[1]) + count(codes[2])
 }

@@ -1,6 +1,7 @@
 //! Budgets, judged over all that the uncertainty allows.
 
-use super::Traced;
+use super::sweep::Sweep;
+use super::{Trace, Traced};
 use crate::budget::Spent;
 use crate::scalar::{pow2, ulp};
 use crate::{Budget, BudgetExceeded, Scalar};
@@ -19,7 +20,8 @@ pub enum Verdict {
 
 impl<T: Scalar> Traced<T> {
     /// Judges the true error, which lies within the [uncertainty](Self::uncertainty) of
-    /// [`error`](Self::error), against `budget`.
+    /// [`error`](Self::error), against `budget`. It does not know of branches; [`judge`](super::judge)
+    /// does, and reaches a verdict on long computations too.
     pub fn verdict(self, budget: Budget) -> Verdict {
         if !self.pair.is_known() || self.uncertainty == f64::INFINITY {
             Verdict::Unknown
@@ -61,4 +63,38 @@ impl<T: Scalar> Traced<T> {
         let exact = ((magnitude * inward - shift) * inward).max(0.0);
         Spent { absolute, relative: absolute / exact, ulps: absolute / ulp(self.value()) }
     }
+}
+
+impl Trace {
+    /// Whether `x` is the result of an operation that this recording kept.
+    pub fn contains<T: Scalar>(&self, x: Traced<T>) -> bool {
+        self.tape.node(x.origin).is_some()
+    }
+
+    /// A bound on `|exact - (value + error)|` along the branches taken, in time linear in the
+    /// recording. It is never above [`y.uncertainty()`](Traced::uncertainty).
+    ///
+    /// It sums what each operation's error term lost, times that operation's influence on `y`, so
+    /// it does not grow where errors do not. Below `y`'s own bound, it rests on a
+    /// [linearisation](super::Judgement::is_proven).
+    pub fn uncertainty<T: Scalar>(&self, y: Traced<T>) -> T {
+        tightened(&Sweep::new(self), y).uncertainty()
+    }
+
+    /// The verdict by [that bound](Self::uncertainty). It is not `Within` if rounding decided a
+    /// branch anywhere in the recording, or may have; [`judge`](super::judge) then goes further.
+    pub fn verdict<T: Scalar>(&self, y: Traced<T>, budget: Budget) -> Verdict {
+        let sweep = Sweep::new(self);
+        match tightened(&sweep, y).verdict(budget) {
+            Verdict::Within if self.was_steered_by_rounding() || sweep.has_doubts() => {
+                Verdict::Unknown
+            }
+            verdict => verdict,
+        }
+    }
+}
+
+/// `y`, with the bound from the tape.
+pub(super) fn tightened<T: Scalar>(sweep: &Sweep<'_>, y: Traced<T>) -> Traced<T> {
+    Traced { uncertainty: sweep.quiet_bound(y.origin, y.uncertainty), ..y }
 }

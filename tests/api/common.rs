@@ -78,6 +78,7 @@ pub fn panic_message<R>(run: impl FnOnce() -> R + UnwindSafe) -> String {
 }
 
 /// Floats at which arithmetic changes its behaviour, of both signs.
+#[cfg(feature = "std")]
 pub fn landmarks<T: Scalar>() -> Vec<T> {
     let ordinary = [0.0, 0.1, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 10.0, 1e10].map(float);
     let extreme = [least(), T::min_positive_value(), T::max_value(), T::infinity(), T::nan()];

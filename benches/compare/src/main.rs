@@ -11,13 +11,14 @@ mod kernels;
 mod paper;
 mod peers;
 mod plain;
+mod programs;
 mod streams;
 mod textbook;
 mod timing;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 11] = [
+const SECTIONS: [(&str, fn()); 12] = [
     ("kernels", kernels::over_plain),
     ("short", kernels::short_slices),
     ("alignment", kernels::misaligned),
@@ -25,6 +26,7 @@ const SECTIONS: [(&str, fn()); 11] = [
     ("exact", exact::run),
     ("streams", streams::run),
     ("expressions", expressions::run),
+    ("programs", programs::run),
     ("functions", functions::run),
     ("libraries", functions::other_libraries),
     ("paper", paper::run),

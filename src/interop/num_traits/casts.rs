@@ -77,8 +77,7 @@ macro_rules! casts {
                 #[inline]
                 #[track_caller]
                 fn $to(&self) -> Option<$integer> {
-                    self.asked(Question::CastToInteger, *self);
-                    self.value().$to()
+                    self.asked(Question::CastToInteger, *self).0.$to()
                 }
             )*
             #[inline]
@@ -113,10 +112,7 @@ macro_rules! casts {
 
         $(
             casts!(@as [T: Scalar] $integer => $number<T>, |n| n.into());
-            casts!(@as [T: Scalar] $number<T> => $integer, |x| {
-                x.asked(Question::CastToInteger, x);
-                x.value().widen() as $integer
-            });
+            casts!(@as [T: Scalar] $number<T> => $integer, |x| x.asked(Question::CastToInteger, x).0.widen() as $integer);
         )*
         casts!(@as [T: Scalar] f32 => $number<T>, |x| Tracked::from_float(x.into()));
         casts!(@as [T: Scalar] f64 => $number<T>, |x| Tracked::from_float(x));

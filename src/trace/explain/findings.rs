@@ -5,8 +5,10 @@ use std::vec::Vec;
 
 use super::sites::{Place, Sites};
 use crate::scalar::ulp;
+use crate::trace::report::Branches;
 use crate::trace::{
-    Cancellation, Fault, FaultKind, Report, Source, SourceKind, Trace, Traced, UnstableBranch,
+    Amplifier, Cancellation, Fault, FaultKind, PlainConstant, Report, Source, SourceKind, Trace,
+    Traced, UncertainLine, UnstableBranch,
 };
 use crate::{Scalar, Tf64};
 
@@ -17,6 +19,8 @@ struct Tally {
     count: u64,
     /// The greatest weight of one amount, and where that arose.
     heaviest: (f64, Place),
+    /// Its operand, for an amplifier.
+    operand: f64,
 }
 
 impl Tally {
@@ -25,14 +29,14 @@ impl Tally {
         key: K,
         place: Place,
         amount: f64,
-        weight: f64,
+        (weight, operand): (f64, f64),
     ) {
-        let empty = Self { total: Tf64::default(), count: 0, heaviest: (weight, place) };
+        let empty = Self { total: Tf64::default(), count: 0, heaviest: (weight, place), operand };
         let tally = tallies.entry(key).or_insert(empty);
         tally.total += amount;
         tally.count += 1;
         if weight > tally.heaviest.0 {
-            tally.heaviest = (weight, place);
+            (tally.heaviest, tally.operand) = ((weight, place), operand);
         }
     }
 }
@@ -40,27 +44,56 @@ impl Tally {
 pub(super) struct Findings<'a> {
     trace: &'a Trace,
     sites: Sites<'a>,
-    sources: BTreeMap<(usize, SourceKind), Tally>,
-    cancellations: BTreeMap<usize, Tally>,
+    /// By line, kind, and whether another thread did the work.
+    sources: BTreeMap<(usize, SourceKind, bool), Tally>,
+    /// By line, and whether they are subtractions.
+    amplifiers: BTreeMap<(usize, bool), Tally>,
+    uncertainties: BTreeMap<usize, Tally>,
+    plain_constants: BTreeMap<(usize, &'static str), Tally>,
     /// Each with the index of its first step.
     faults: BTreeMap<(usize, FaultKind), (usize, Fault)>,
 }
 
 impl<'a> Findings<'a> {
     pub fn new(trace: &'a Trace) -> Self {
-        let (sources, cancellations, faults) = Default::default();
-        Self { trace, sites: Sites::new(trace), sources, cancellations, faults }
+        let (sources, amplifiers, uncertainties, plain_constants, faults) = Default::default();
+        Self {
+            trace,
+            sites: Sites::new(trace),
+            sources,
+            amplifiers,
+            uncertainties,
+            plain_constants,
+            faults,
+        }
     }
 
     pub fn add_source(&mut self, kind: SourceKind, place: Place, contribution: f64) {
         let place = if kind == SourceKind::Input { self.sites.of_input(place) } else { place };
-        let key = (self.sites.number(place), kind);
-        Tally::book(&mut self.sources, key, place, contribution, contribution.abs());
+        let key = (self.sites.number(place), kind, place.operation == super::ON_ANOTHER_THREAD);
+        Tally::book(&mut self.sources, key, place, contribution, (contribution.abs(), 0.0));
     }
 
-    /// `exposed` is the part of the result's error that the operands brought to the subtraction.
-    pub fn add_cancellation(&mut self, place: Place, digits: f64, exposed: f64) {
-        Tally::book(&mut self.cancellations, self.sites.number(place), place, exposed, digits);
+    /// `exposed` is the part of the result's error that the operands brought to the step.
+    pub fn add_amplifier(
+        &mut self,
+        place: Place,
+        is_subtraction: bool,
+        digits: f64,
+        operand: f64,
+        exposed: f64,
+    ) {
+        let key = (self.sites.number(place), is_subtraction);
+        Tally::book(&mut self.amplifiers, key, place, exposed, (digits, operand));
+    }
+
+    pub fn add_uncertainty(&mut self, place: Place, share: f64) {
+        Tally::book(&mut self.uncertainties, self.sites.number(place), place, share, (share, 0.0));
+    }
+
+    pub fn add_plain_constant(&mut self, place: Place, name: &'static str, contribution: f64) {
+        let key = (self.sites.number(place), name);
+        Tally::book(&mut self.plain_constants, key, place, contribution, (contribution.abs(), 0.0));
     }
 
     /// The sweep runs backwards, so each call is for an earlier step than the last.
@@ -81,24 +114,69 @@ impl<'a> Findings<'a> {
             .insert(key, (index, Fault { site, kind, count: count + 1, example, reaches_result }));
     }
 
-    pub fn into_report<T: Scalar>(mut self, y: Traced<T>) -> Report {
+    /// `judged` is `y`, with the error and the uncertainty to report.
+    pub fn into_report<T: Scalar>(
+        mut self,
+        y: Traced<T>,
+        judged: Traced<T>,
+        branches: Branches,
+        condition: Option<f64>,
+    ) -> Report {
+        let has_lost_digits = judged.correct_digits() + 3 < T::DISTINCT_DIGITS;
         let mut faults: Vec<_> = core::mem::take(&mut self.faults).into_values().collect();
+        faults.retain(|(_, fault)| {
+            fault.kind != FaultKind::Underflow || fault.reaches_result && has_lost_digits
+        });
         faults.sort_by_key(|&(index, _)| index);
+        self.add_detour((judged.error() - y.error()).widen(), judged.uncertainty, branches);
+        let cancellations = self.ranked_amplifiers(y, true, |site, digits, tally| Cancellation {
+            site,
+            digits,
+            count: tally.count,
+        });
+        let amplifiers =
+            self.ranked_amplifiers(y, false, |site, digits, &Tally { count, operand, .. }| {
+                Amplifier { site, digits, count, operand }
+            });
         Report {
-            result: y.pair.widen(),
-            uncertainty: y.uncertainty().widen(),
-            correct_digits: y.correct_digits(),
+            result: judged.pair.widen(),
+            uncertainty: judged.uncertainty().widen(),
+            correct_digits: judged.correct_digits(),
+            condition,
             is_partial: self.trace.is_partial(),
-            sources: if y.pair.is_known() { self.ranked_sources(y) } else { Vec::new() },
-            cancellations: self.ranked_cancellations(y),
+            sources: if y.pair.is_known() { self.ranked_sources(judged) } else { Vec::new() },
+            cancellations,
+            amplifiers,
+            uncertain_lines: self.ranked_uncertainties(judged),
+            plain_constants: self.plain_constants(y),
             unstable_branches: self.unstable_branches(),
             faults: faults.into_iter().map(|(_, fault)| fault).collect(),
             is_single: T::IS_SINGLE,
+            branches,
+        }
+    }
+
+    /// Books how far another branch moves the result, and how far a doubtful one may.
+    fn add_detour(&mut self, detour: f64, uncertainty: f64, branches: Branches) {
+        let Branches::Followed { doubt } = branches else { return };
+        if let Some((line, distance)) = doubt {
+            self.add_uncertainty(Place::at(line, "branch"), distance);
+        }
+        let steering = self.trace.decisions.iter().filter(|(_, decisions)| decisions.steers);
+        if let Some((&(line, scope, operation), _)) =
+            steering.min_by_key(|(_, decisions)| decisions.rank)
+            && detour.abs() > uncertainty
+        {
+            self.add_source(
+                SourceKind::Branch,
+                Place { scope, ..Place::at(line, operation) },
+                detour,
+            );
         }
     }
 
     fn ranked_sources<T: Scalar>(&self, y: Traced<T>) -> Vec<Source> {
-        let source = |(&(_, kind), tally): (&(usize, SourceKind), &Tally)| Source {
+        let source = |(&(_, kind, _), tally): (&(usize, SourceKind, bool), &Tally)| Source {
             site: self.sites.site(tally.heaviest.1),
             kind,
             contribution: tally.total.corrected(),
@@ -117,18 +195,57 @@ impl<'a> Findings<'a> {
         sources
     }
 
-    fn ranked_cancellations<T: Scalar>(&self, y: Traced<T>) -> Vec<Cancellation> {
-        let error = y.error().abs().widen();
-        let matters = |tally: &&Tally| error > 2.0 * ulp(y.value()) && tally.total >= error / 100.0;
-        let mut tallies: Vec<&Tally> = self.cancellations.values().filter(matters).collect();
-        tallies.sort_by(|a, b| b.total.total_cmp(&a.total));
-        let all_digits = f64::from(T::PRECISION) * core::f64::consts::LOG10_2;
-        let cancellation = |&Tally { heaviest: (digits, place), count, .. }: &Tally| Cancellation {
-            site: self.sites.site(place),
-            digits: digits.min(all_digits),
-            count,
+    /// The harm of a line is the digits that it cost, less those by which its share of the error
+    /// falls short of the whole.
+    fn ranked_amplifiers<T: Scalar, Finding>(
+        &self,
+        y: Traced<T>,
+        is_subtraction: bool,
+        finding: impl Fn(crate::trace::report::Site, f64, &Tally) -> Finding,
+    ) -> Vec<Finding> {
+        let (error, all_digits) =
+            (y.error().abs().widen(), f64::from(T::PRECISION) * core::f64::consts::LOG10_2);
+        let digits = |tally: &Tally| tally.heaviest.0.min(all_digits);
+        let share = |tally: &Tally| tally.total.value.abs() / error;
+        let harm = |tally: &Tally| digits(tally) + share(tally).min(1.0).log10();
+        let of_kind = self
+            .amplifiers
+            .iter()
+            .filter(|(key, _)| key.1 == is_subtraction)
+            .map(|(_, tally)| tally);
+        let mut tallies: Vec<&Tally> =
+            of_kind.filter(|tally| error > 2.0 * ulp(y.value()) && share(tally) >= 0.01).collect();
+        tallies.sort_by(|a, b| harm(b).total_cmp(&harm(a)));
+        tallies
+            .into_iter()
+            .map(|tally| finding(self.sites.site(tally.heaviest.1), digits(tally), tally))
+            .collect()
+    }
+
+    fn ranked_uncertainties<T: Scalar>(&self, y: Traced<T>) -> Vec<UncertainLine> {
+        let matters = y.pair.is_known()
+            && y.uncertainty > y.error().abs().widen().max(ulp(y.value())) / 100.0;
+        let line = |tally: &Tally| UncertainLine {
+            site: self.sites.site(tally.heaviest.1),
+            uncertainty: tally.total.value,
         };
-        tallies.into_iter().map(cancellation).collect()
+        let mut lines: Vec<UncertainLine> =
+            self.uncertainties.values().filter(|_| matters).map(line).collect();
+        lines.sort_by(|a, b| b.uncertainty.total_cmp(&a.uncertainty));
+        let largest = lines.first().map_or(0.0, UncertainLine::uncertainty);
+        lines.retain(|line| line.uncertainty >= largest / 100.0);
+        lines
+    }
+
+    fn plain_constants<T: Scalar>(&self, y: Traced<T>) -> Vec<PlainConstant> {
+        let constants = self.plain_constants.iter().map(|(&(_, name), tally)| PlainConstant {
+            site: self.sites.site(tally.heaviest.1),
+            name,
+            contribution: tally.total.value,
+        });
+        constants
+            .filter(|constant| constant.contribution.abs() > y.error().abs().widen() / 100.0)
+            .collect()
     }
 
     fn unstable_branches(&mut self) -> Vec<UnstableBranch> {
@@ -136,7 +253,7 @@ impl<'a> Findings<'a> {
         decisions.sort_by_key(|(_, decisions)| decisions.rank);
         let (mut branches, mut positions) = (Vec::new(), BTreeMap::new());
         for (&(line, scope, operation), decisions) in decisions {
-            let place = Place { line, scope, operation };
+            let place = Place { scope, ..Place::at(line, operation) };
             let position =
                 *positions.entry((self.sites.number(place), operation)).or_insert_with(|| {
                     let (site, example) = (self.sites.site(place), decisions.first.clone());

@@ -4,115 +4,214 @@
 //! error. The slopes are difference quotients, so this holds however large the errors are. An
 //! operation's *influence* on the result is the sum, over all paths to it, of the slopes' products.
 
+mod condition;
+mod constants;
 mod findings;
+mod places;
 mod sites;
 mod slopes;
 
 use std::vec;
+use std::vec::Vec;
 
 use self::findings::Findings;
+use self::places::Places;
 use self::sites::Place;
-use super::number::Origin;
+pub(super) use self::sites::is_plumbing;
+use super::report::Branches;
+use super::sweep::Sweep;
 use super::tape::{Provenance, Step};
 use super::{FaultKind, Report, SourceKind, Trace, Traced};
 use crate::math::Op;
 use crate::{Scalar, Tf64};
+
+/// The operation of a [`SourceKind::Input`] that another thread computed.
+pub(super) const ON_ANOTHER_THREAD: &str = "another thread";
 
 impl Trace {
     /// Tells where the error of `y` came from, in time and memory linear in the recording.
     ///
     /// A `y` that was not computed in this recording has one source: itself, as an input.
     pub fn explain<T: Scalar>(&self, y: Traced<T>) -> Report {
-        let mut findings = Findings::new(self);
+        self.explain_judged(y, None)
+    }
+
+    /// `judged` is `y` with the error and the uncertainty that further runs gave it.
+    pub(super) fn explain_judged<T: Scalar>(
+        &self,
+        y: Traced<T>,
+        judged: Option<(Traced<T>, Branches)>,
+    ) -> Report {
+        let (mut findings, places, sweep) =
+            (Findings::new(self), Places::new(self), Sweep::new(self));
+        let uncertainty = sweep.bound(y.origin, y.estimate().bound(), |step, share| {
+            if share > 0.0 {
+                findings.add_uncertainty(places.of(step), share);
+            }
+        });
+        let is_doubtful = self.was_steered_by_rounding() || sweep.has_doubts();
+        let unjudged = (
+            Traced { uncertainty, ..y },
+            if is_doubtful { Branches::Unfollowed } else { Branches::Stable },
+        );
+        drop(sweep);
+        let (judged, branches) = judged.unwrap_or(unjudged);
+
+        let last = self.tape.node(y.origin);
+        if last.is_none() {
+            self.blame_itself(y, &mut findings);
+        }
+        self.blame_steps(last, y.pair.widen(), &places, &mut findings);
+        let condition = last
+            .filter(|_| y.pair.is_known())
+            .map(|last| condition::sensitivity(self, last) / y.estimate().centre().abs());
+        findings.into_report(y, judged, branches, condition.filter(|condition| !condition.is_nan()))
+    }
+
+    fn blame_itself<T: Scalar>(&self, y: Traced<T>, findings: &mut Findings<'_>) {
+        let place = self.place_of_input(self.tape.provenance(y.origin), self.tape.record_line);
+        let is_past_limit = self.is_past_limit(y.origin);
+        let kind = if is_past_limit { SourceKind::Unrecorded } else { SourceKind::Input };
+        findings.add_source(kind, place, y.error().widen());
+        if !y.pair.is_known() && !is_past_limit {
+            findings.add_fault(FaultKind::Input, place, self.len(), &[y.pair.widen()], true);
+        }
+    }
+
+    fn place_of_input(&self, from: Provenance, used_at: super::origin::Line) -> Place {
+        match from {
+            Provenance::Constant => Place::at(used_at, "input"),
+            Provenance::Input(Some(line)) => Place::at(line, "input"),
+            Provenance::OtherThread => Place::at(self.tape.record_line, ON_ANOTHER_THREAD),
+            _ => Place::at(self.tape.record_line, "input"),
+        }
+    }
+
+    fn blame_steps(
+        &self,
+        last: Option<usize>,
+        y: Tf64,
+        places: &Places<'_>,
+        findings: &mut Findings<'_>,
+    ) {
         // `None` marks an operation that `y` was not computed from.
         let mut influences = vec![None; self.len()];
-        match self.tape.provenance(y.origin, self.tape.record_line()) {
-            Provenance::Node(index) => influences[index] = Some(1.0),
-            Provenance::Input(line) => {
-                let place = Place { line, scope: None, operation: "input" };
-                let is_past_limit = matches!(y.origin, Origin::Computed { recording, .. } if recording == self.tape.id);
-                let kind = if is_past_limit { SourceKind::Unrecorded } else { SourceKind::Input };
-                findings.add_source(kind, place, y.error().widen());
-                if !y.pair.is_known() && !is_past_limit {
-                    findings.add_fault(
-                        FaultKind::Input,
-                        place,
-                        self.len(),
-                        &[y.pair.widen()],
-                        true,
-                    );
-                }
-            }
+        if let Some(last) = last {
+            influences[last] = Some(1.0);
         }
-        let mut scope_changes = self.scope_changes.iter().rev().peekable();
-        for step in self.tape.backwards() {
-            while scope_changes.next_if(|change| change.0 as usize > step.index).is_some() {}
-            let scope = scope_changes.peek().and_then(|change| change.1);
-            let place = Place { line: step.line, scope, operation: step.op.name() };
+        self.tape.backwards(|step| {
             let influence = influences[step.index];
-            if !step.result.is_known() {
-                find_fault(&step, place, influence.is_some(), &mut findings);
+            if let Some(kind) = fault(step) {
+                let operands: Vec<Tf64> = step.operands().iter().map(|x| x.pair).collect();
+                findings.add_fault(
+                    kind,
+                    places.of(step),
+                    step.index,
+                    &operands,
+                    influence.is_some(),
+                );
             }
-            let Some(influence) = influence else { continue };
-            let is_felt = y.pair.is_known() && influence != 0.0;
-            let slopes =
-                if is_felt { blame(&step, place, influence, &mut findings) } else { [0.0; 3] };
+            let Some(influence) = influence else { return };
+            let is_felt = y.is_known() && influence != 0.0;
+            let slopes = if is_felt {
+                blame(step, places.of(step), influence, y, findings)
+            } else {
+                [0.0; 3]
+            };
             for (operand, slope) in step.operands().iter().zip(slopes) {
                 let passed_on = if slope == 0.0 { 0.0 } else { influence * slope };
                 match operand.from {
                     Provenance::Node(index) => *influences[index].get_or_insert(0.0) += passed_on,
-                    Provenance::Input(line) if is_felt && operand.pair.error != 0.0 => {
-                        let place = Place { line, scope: None, operation: "input" };
+                    _ if !is_felt => {}
+                    from if operand.pair.error != 0.0 => {
+                        let place = self.place_of_input(from, step.line);
                         findings.add_source(
                             SourceKind::Input,
                             place,
                             passed_on * operand.pair.error,
                         );
                     }
-                    Provenance::Input(_) => {}
+                    _ => {
+                        if let Some((name, error)) = constants::named(operand.pair.value) {
+                            findings.add_plain_constant(places.of(step), name, passed_on * error);
+                        }
+                    }
                 }
             }
-        }
-        findings.into_report(y)
+        });
     }
 }
 
-/// Books what `step` itself adds to the result, and returns its slopes.
-fn blame(step: &Step, place: Place, influence: f64, findings: &mut Findings<'_>) -> [f64; 3] {
+/// Books what `step` itself adds to the result `y`, and returns its slopes.
+fn blame(
+    step: &Step,
+    place: Place,
+    influence: f64,
+    y: Tf64,
+    findings: &mut Findings<'_>,
+) -> [f64; 3] {
     let (rounding, slopes) = slopes::of(step);
     // As a twofold, so that a small part is not absorbed here as it may have been in the error.
     let inherited: Tf64 =
         step.operands().iter().zip(slopes).map(|(x, slope)| slope * x.pair.error).sum();
     let lost = (step.result.error - (inherited + rounding)).corrected();
-    let inherited = inherited.value;
     for (kind, amount) in [(SourceKind::Rounding, rounding), (SourceKind::ErrorTerm, lost)] {
         if amount != 0.0 {
             findings.add_source(kind, place, influence * amount);
         }
     }
-    let value = |index: usize| step.operands()[index].pair.value.abs();
-    let largest_term = match step.op {
-        Op::Add | Op::Sub | Op::AbsSub => value(0).max(value(1)),
-        Op::MulAdd => value(2),
-        _ => 0.0,
-    };
-    let shrinkage = largest_term / step.result.value.abs();
-    if shrinkage >= 10.0 && inherited != 0.0 {
-        findings.add_cancellation(place, shrinkage.log10(), (influence * inherited).abs());
+    // An operand's relative error reaches the step's result times `|slope·x|` over that result.
+    let is_subtraction = matches!(step.op, Op::Add | Op::Sub | Op::AbsSub | Op::MulAdd);
+    let levers =
+        step.operands().iter().zip(slopes).filter(|(x, _)| is_subtraction || x.pair.error != 0.0);
+    let lever = levers
+        .map(|(x, slope)| ((slope * x.pair.value).abs(), x.pair.value))
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    if let Some((lever, operand)) =
+        lever.filter(|_| inherited.value != 0.0 && !matches!(step.op, Op::Mul | Op::Div))
+    {
+        // A loss that later steps make up for, as by adding a larger number, does no harm.
+        let gain = (lever / step.result.value.abs()).min(lever * influence.abs() / y.value.abs());
+        if gain >= 10.0 {
+            findings.add_amplifier(
+                place,
+                is_subtraction,
+                gain.log10(),
+                operand,
+                influence * inherited.value,
+            );
+        }
     }
     slopes
 }
 
-/// Books a step with an unknown error, unless it has that from an earlier step.
-fn find_fault(step: &Step, place: Place, reaches_result: bool, findings: &mut Findings<'_>) {
-    let mut unknown = step.operands().iter().filter(|x| !x.pair.is_known());
-    let kind = match step.result.value {
-        _ if unknown.clone().any(|x| matches!(x.from, Provenance::Input(_))) => FaultKind::Input,
-        _ if unknown.next().is_some() => return,
-        value if value.is_nan() => FaultKind::NaN,
-        value if value.is_infinite() => FaultKind::Overflow,
-        _ => FaultKind::Domain,
-    };
-    let operands: vec::Vec<Tf64> = step.operands().iter().map(|x| x.pair).collect();
-    findings.add_fault(kind, place, step.index, &operands, reaches_result);
+/// What went wrong at this step, unless it has that from an earlier one.
+fn fault(step: &Step) -> Option<FaultKind> {
+    let (operands, value) = (step.operands(), step.result.value);
+    if step.result.is_known() {
+        let least_normal =
+            if step.is_single { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE };
+        let is_fresh = || {
+            operands.iter().all(|x| x.pair.value.abs() >= least_normal || x.pair.is_exact_zero())
+        };
+        // Sums are exact down there. A subnormal product's error rounds to zero, whatever it is.
+        let is_rounded = || match step.op {
+            Op::Mul | Op::Div | Op::Pow | Op::Exp | Op::Exp2 | Op::Convert => {
+                value != 0.0 || step.result.error != 0.0
+            }
+            _ => false,
+        };
+        return (value.abs() < least_normal && is_rounded() && is_fresh())
+            .then_some(FaultKind::Underflow);
+    }
+    let mut unknown = operands.iter().filter(|x| !x.pair.is_known());
+    match value {
+        _ if unknown.clone().any(|x| !matches!(x.from, Provenance::Node(_))) => {
+            Some(FaultKind::Input)
+        }
+        _ if unknown.next().is_some() => None,
+        _ if value.is_nan() => Some(FaultKind::NaN),
+        _ if value.is_infinite() => Some(FaultKind::Overflow),
+        _ => Some(FaultKind::Domain),
+    }
 }

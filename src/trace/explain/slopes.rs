@@ -14,7 +14,7 @@ pub(super) fn of(step: &Step) -> (f64, [f64; 3]) {
     let values = [0, 1, 2].map(|index| Dd::from(operand(index).value));
     let unrounded = step.op.exact(&values);
     let slopes = match step.op {
-        Op::Add | Op::Convert => [1.0; 3],
+        Op::Add | Op::Convert | Op::Fold => [1.0; 3],
         Op::Sub => [1.0, -1.0, 0.0],
         Op::Neg => [-1.0; 3],
         // The factors share the product of their errors equally.

@@ -4,12 +4,11 @@
 //! operation's *spread* over those balls, plus the *slip* of `value + error` from the operation at
 //! their centres. Below, ε is the machine epsilon and η the least subnormal of the result's type.
 
+mod quick;
 mod slip;
 mod spread;
 
-use self::spread::Ball;
-use super::Traced64;
-use crate::eft::{ordered_two_sum, two_sum};
+pub(super) use self::spread::Ball;
 use crate::math::Op;
 use crate::scalar::{least_subnormal, pow2};
 use crate::{Scalar, Tf64, Twofold};
@@ -17,57 +16,67 @@ use crate::{Scalar, Tf64, Twofold};
 /// Makes up for the roundings in a bound's own arithmetic.
 const ROUND_UP: f64 = 1.0 + pow2(-48);
 
+/// A twofold, and a bound on what its error misses.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Estimate {
+    pub pair: Tf64,
+    /// Never NaN.
+    pub uncertainty: f64,
+}
+
+impl Estimate {
+    #[inline(always)]
+    pub fn is_exact(self) -> bool {
+        self.pair.error.abs() + self.uncertainty == 0.0
+    }
+
+    /// The uncertainty, which is infinite if the error is unknown.
+    #[inline(always)]
+    pub fn bound(self) -> f64 {
+        if self.pair.is_known() { self.uncertainty } else { f64::INFINITY }
+    }
+
+    /// The corrected number, rounded.
+    #[inline(always)]
+    pub fn centre(self) -> f64 {
+        self.pair.value + self.pair.error
+    }
+}
+
 #[inline(always)]
 pub(super) fn of<T: Scalar, const N: usize>(
     op: Op,
-    operands: &[Traced64; N],
+    operands: [Estimate; N],
     result: Twofold<T>,
 ) -> f64 {
-    let (a, b) = (&operands[0], &operands[N - 1]);
+    let (a, b) = (operands[0], operands[N - 1]);
     let quick = match op {
-        Op::Add => a.uncertainty + b.uncertainty + sum_slip(a.pair, b.pair, result.widen()),
-        Op::Sub => a.uncertainty + b.uncertainty + sum_slip(a.pair, -b.pair, result.widen()),
-        Op::Convert => a.uncertainty + sum_slip(a.pair, Tf64::default(), result.widen()),
+        Op::Add => a.uncertainty + b.uncertainty + quick::sum_slip(a.pair, b.pair, result.widen()),
+        Op::Sub => {
+            let negated = Tf64::new(-b.pair.value, -b.pair.error);
+            a.uncertainty + b.uncertainty + quick::sum_slip(a.pair, negated, result.widen())
+        }
+        Op::Convert => a.uncertainty + quick::sum_slip(a.pair, Tf64::default(), result.widen()),
         Op::Neg => a.uncertainty,
-        Op::Mul => of_product(a, b, result),
+        Op::Abs if a.pair.error.abs() <= a.pair.value.abs() => a.uncertainty,
+        Op::Mul => quick::of_product(a, b, result),
+        Op::Div => quick::of_quotient(a, b, result),
+        Op::Sqrt => quick::of_root(a, result),
         _ => f64::NAN,
     };
-    // Infinities and unknowns end up in the general rule too.
-    if quick < f64::INFINITY { quick * ROUND_UP } else { in_general(op, operands, result) }
-}
-
-/// `|A + B - (value + error)|`, from exact residuals, so that it is 0 if nothing was lost.
-#[inline(always)]
-fn sum_slip(a: Tf64, b: Tf64, result: Tf64) -> f64 {
-    let (sum, residual) = ordered_two_sum(a.value, b.value);
-    let (inherited, first_loss) = two_sum(a.error, b.error);
-    // The residual of a narrower sum is itself a float, so this too is exact.
-    let (error, second_loss) = two_sum(inherited, (sum - result.value) + residual);
-    (error - result.error).abs() + (first_loss.abs() + second_loss.abs())
-}
-
-/// Each term of a product's error is rounded at most three times, and four can underflow.
-#[inline(always)]
-fn of_product<T: Scalar>(a: &Traced64, b: &Traced64, result: Twofold<T>) -> f64 {
-    let (x, y) = (a.pair, b.pair);
-    let terms = (x.value * y.error).abs() + (y.value * x.error).abs() + (x.error * y.error).abs();
-    let slip = 2.0 * T::epsilon().widen() * (terms + result.error.abs().widen());
-    let spread = (x.value + x.error).abs() * b.uncertainty
-        + ((y.value + y.error).abs() + b.uncertainty) * a.uncertainty;
-    if is_exact(a) && is_exact(b) && result.value.abs() >= T::UNDERFLOW_MARGIN {
-        return 0.0;
+    if quick < f64::INFINITY {
+        return quick * ROUND_UP;
     }
-    let is_zero = |x: &Traced64| x.pair.value == 0.0 && is_exact(x);
-    spread + slip + if is_zero(a) || is_zero(b) { 0.0 } else { 4.0 * least_subnormal::<T>() }
-}
-
-#[inline(always)]
-fn is_exact(x: &Traced64) -> bool {
-    x.pair.error == 0.0 && x.uncertainty == 0.0
+    // A long loop spends most of its time here, and an unknown error ends up here too.
+    if a.uncertainty + b.uncertainty == f64::INFINITY {
+        return f64::INFINITY;
+    }
+    core::hint::cold_path();
+    in_general(op, &{ operands }, result)
 }
 
 #[inline(never)]
-fn in_general<T: Scalar>(op: Op, operands: &[Traced64], result: Twofold<T>) -> f64 {
+fn in_general<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<T>) -> f64 {
     if !result.is_known() || operands.iter().any(|x| x.uncertainty == f64::INFINITY) {
         return f64::INFINITY;
     }

@@ -1,10 +1,9 @@
 //! How far `value + error` can be from the operation on the corrected operands.
 
-use super::is_exact;
+use super::Estimate;
 use crate::double_double::Dd;
 use crate::math::Op;
 use crate::scalar::{least_subnormal, pow2};
-use crate::trace::Traced64;
 use crate::{Scalar, Twofold};
 
 /// Twice the bound to which the functions are tested.
@@ -26,7 +25,7 @@ enum Evaluation {
 fn evaluation(op: Op) -> Evaluation {
     use Op::*;
     match op {
-        Neg | Convert | Abs | Signum | Copysign | Min | Max | Clamp => Evaluation::Selected,
+        Neg | Convert | Fold | Abs | Signum | Copysign | Min | Max | Clamp => Evaluation::Selected,
         Floor | Ceil | Round | RoundTiesEven | Trunc => Evaluation::Selected,
         Add | Sub | AbsSub | Fract | Midpoint | Rem | RemEuclid | DivEuclid => Evaluation::Added,
         Mul | Div | MulAdd | Sqrt => Evaluation::Arithmetic,
@@ -48,31 +47,31 @@ pub(super) fn backward(op: Op, operand: Dd) -> f64 {
 }
 
 /// Underflow aside.
-pub(super) fn forward<T: Scalar>(op: Op, operands: &[Traced64], result: Twofold<T>) -> f64 {
+pub(super) fn forward<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<T>) -> f64 {
     if result.value.is_infinite() || is_provably_exact(op, operands, result) {
         return 0.0;
     }
     let magnitude = result.unrounded().hi.abs();
     let error_rounding = 2.0 * T::epsilon().widen() * result.error.abs().widen();
+    let corrected = || [0, 1, 2].map(|i| operands.get(i).map_or(Dd::ZERO, |x| x.pair.unrounded()));
+    let measured = || (op.exact(&corrected()) - result.unrounded()).hi.abs();
     match evaluation(op) {
-        Evaluation::Selected => error_rounding,
+        Evaluation::Selected => measured(),
         // A quotient beyond 2^89 is floored after it was rounded.
         _ if op == Op::DivEuclid && magnitude > pow2(88) => error_rounding + magnitude * pow2(-88),
-        Evaluation::Added if operands.iter().all(is_exact) => error_rounding,
+        Evaluation::Added if operands.iter().all(|x| x.is_exact()) => error_rounding,
         Evaluation::Added => error_rounding + ARITHMETIC_ACCURACY * magnitude,
         Evaluation::Series => error_rounding + FUNCTION_ACCURACY * magnitude,
         Evaluation::Arithmetic => {
-            let [a, b, c] =
-                [0, 1, 2].map(|i| operands.get(i).map_or(Dd::ZERO, |x| x.pair.unrounded()));
+            let [a, b, _] = corrected();
             let product = if op == Op::MulAdd { (a.hi * b.hi).abs() } else { 0.0 };
-            let measured = (op.exact(&[a, b, c]) - result.unrounded()).hi.abs();
-            measured + ARITHMETIC_ACCURACY * (magnitude + product)
+            measured() + ARITHMETIC_ACCURACY * (magnitude + product)
         }
     }
 }
 
 /// Away from underflow, the residual of a product, a quotient or a root is 0 only if it is exact.
-fn is_provably_exact<T: Scalar>(op: Op, operands: &[Traced64], result: Twofold<T>) -> bool {
+fn is_provably_exact<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<T>) -> bool {
     let is_clear = |x: f64| x.abs() >= T::UNDERFLOW_MARGIN.widen();
     let (a, b) = (operands[0].pair.value, operands[operands.len().min(2) - 1].pair.value);
     let is_residual_whole = match op {
@@ -80,19 +79,19 @@ fn is_provably_exact<T: Scalar>(op: Op, operands: &[Traced64], result: Twofold<T
         Op::Div | Op::Sqrt => a == 0.0 || is_clear(a) && is_clear(result.value.widen()),
         _ => false,
     };
-    is_residual_whole && result.error == T::zero() && operands.iter().all(is_exact)
+    is_residual_whole && result.error == T::zero() && operands.iter().all(|x| x.is_exact())
 }
 
 /// Whether the result may have lost a few η. Zeros such as `ln 1` and `sin 0` have not.
-pub(super) fn may_underflow<T: Scalar>(op: Op, operands: &[Traced64], result: Twofold<T>) -> bool {
+pub(super) fn may_underflow<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<T>) -> bool {
     let is_zero = result.value == T::zero() && result.error == T::zero();
-    let is_from_zero = operands[0].pair.value == 0.0 && is_exact(&operands[0]);
+    let is_from_zero = operands[0].pair.value == 0.0 && operands[0].is_exact();
     let is_from_infinity = operands.iter().any(|x| x.pair.value.is_infinite());
     match evaluation(op) {
         _ if result.value.is_infinite() || is_zero && is_from_infinity => false,
         Evaluation::Selected => false,
         Evaluation::Added => {
-            op == Op::Midpoint || !operands.iter().all(is_exact) && op != Op::DivEuclid
+            op == Op::Midpoint || !operands.iter().all(|x| x.is_exact()) && op != Op::DivEuclid
         }
         Evaluation::Arithmetic if op == Op::Div && is_from_zero => false,
         Evaluation::Arithmetic => !is_provably_exact(op, operands, result),
@@ -100,6 +99,6 @@ pub(super) fn may_underflow<T: Scalar>(op: Op, operands: &[Traced64], result: Tw
         Evaluation::Series if matches!(op, Op::Pow | Op::Atan2 | Op::ToRadians) => {
             !(is_zero && is_from_zero)
         }
-        Evaluation::Series => !(is_zero && operands.iter().all(is_exact)),
+        Evaluation::Series => !(is_zero && operands.iter().all(|x| x.is_exact())),
     }
 }

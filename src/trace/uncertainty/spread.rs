@@ -11,7 +11,7 @@ use crate::trace::derivative::derivative;
 const FUNCTION_MARGIN: f64 = 1.0 + pow2(-40);
 
 #[derive(Clone, Copy)]
-pub(super) struct Ball {
+pub(in crate::trace) struct Ball {
     pub centre: Dd,
     pub radius: f64,
 }
@@ -24,7 +24,7 @@ impl Default for Ball {
 
 impl Ball {
     /// The lower (`side` -1) or upper (`side` 1) end, rounded outwards.
-    fn end(self, side: f64) -> Dd {
+    pub fn end(self, side: f64) -> Dd {
         if self.radius == 0.0 {
             return self.centre;
         }
@@ -69,7 +69,7 @@ pub(super) fn over(op: Op, balls: [Ball; 3], magnitude: f64) -> f64 {
         _ if has_infinity => f64::INFINITY,
         Div if x.greatest_magnitude() == 0.0 && y.least_magnitude() > 0.0 => return 0.0,
         DivEuclid => return quotient_steps(Floor, x, y),
-        Add | Sub | Neg | Convert | Abs | AbsSub | Hypot => x.radius + y.radius,
+        Add | Sub | Neg | Convert | Fold | Abs | AbsSub | Hypot => x.radius + y.radius,
         Midpoint => (x.radius + y.radius) / 2.0,
         Mul | MulAdd => x.centre.hi.abs() * y.radius + y.greatest_magnitude() * x.radius + z.radius,
         Div => of_quotient(x, y, magnitude),

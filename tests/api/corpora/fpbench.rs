@@ -111,16 +111,20 @@ fn values_are_plain_and_estimates_are_rarely_off() {
 #[test]
 #[ignore = "needs TWOFOLD_CORPORA"]
 fn no_verdict_is_wrong_and_few_are_unknown() {
-    let (cases, mut unknown) = (finite_cases(), 0);
+    let (cases, mut unknown) = (finite_cases(), [0; 2]);
     for case in &cases {
         let truth = if case.is_over(1e-12) { Verdict::Exceeded } else { Verdict::Within };
-        match case.run::<Traced64>().verdict(BUDGET) {
-            Verdict::Unknown => unknown += 1,
-            verdict => assert_eq!(verdict, truth, "{} at {:?}", case.program, case.inputs),
+        let judgement = twofold::trace::judge(|| case.run::<Traced64>());
+        let verdicts = [case.run::<Traced64>().verdict(BUDGET), judgement.verdict(BUDGET)];
+        for (verdict, unknown) in verdicts.into_iter().zip(&mut unknown) {
+            match verdict {
+                Verdict::Unknown => *unknown += 1,
+                verdict => assert_eq!(verdict, truth, "{} at {:?}", case.program, case.inputs),
+            }
         }
     }
-    println!("{unknown} of {} verdicts unknown", cases.len());
-    assert!(unknown * 100 <= cases.len() * 4);
+    println!("of {} verdicts, unknown by the running bound and judged: {unknown:?}", cases.len());
+    assert!(unknown[0] * 100 <= cases.len() * 4 && unknown[1] <= unknown[0]);
 }
 
 #[cfg(feature = "rug")]

@@ -98,3 +98,40 @@ fn a_nalgebra_solve_is_blamed_at_its_scope() {
     assert_eq!((report.sources().len(), report.sources()[0].location().line()), (1, line));
     assert!(report.sources()[0].library().unwrap().starts_with("nalgebra"));
 }
+
+#[test]
+fn sums_and_function_pointers_are_blamed_at_the_nearest_own_lines() {
+    let v = [2.0, 3.0, 5.0].map(Traced64::from);
+    let ((y, lines), trace) = trace::record(|| {
+        let (first, fed) = at!(v.iter().map(|x| x * 1024.0).map(Traced64::sqrt).sum::<Traced64>());
+        let second = [1e3, 0.1, 0.7].map(Traced64::from).into_iter().fold(v[0], std::ops::Add::add);
+        let (third, root) =
+            ([1e3, 0.3, 0.9].iter().sum::<Traced64>(), Traced64::sqrt as fn(_) -> _);
+        let (second, used) = at!(second * 1.0);
+        let (third, pointed) = at!(root(third) * 1.0);
+        (Traced64::exact(0.0).mul_add(0.0, first) + second + third, [fed, used, pointed])
+    });
+    let report = trace.explain(y);
+    assert!(
+        report.sources().iter().all(|source| source.location().file() == file!()),
+        "{report:#}"
+    );
+    for line in lines {
+        let is_there =
+            |source: &trace::Source| source.location().line() == line && source.library().is_some();
+        assert!(report.sources().iter().any(is_there), "{line}: {report:#}");
+    }
+}
+
+#[test]
+fn work_on_other_threads_is_called_that() {
+    let work = || Traced64::from(1e16) + 1.0;
+    let report =
+        trace::judge(|| std::thread::spawn(work).join().unwrap() - 1e16).report().to_string();
+    assert!(
+        report.contains("computed on other threads") && report.contains("pool of one thread"),
+        "{report}"
+    );
+    let earlier = work();
+    assert!(!trace::judge(|| earlier - 1e16).report().to_string().contains("thread"));
+}

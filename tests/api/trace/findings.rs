@@ -81,3 +81,88 @@ fn the_report_prints_as_a_table_and_serialises() {
         assert_eq!(json["cancellations"][0]["location"]["line"], line);
     }
 }
+
+#[test]
+fn an_underflow_is_located_if_it_does_harm() {
+    let (a, b) = (Traced64::from(3e-180), Traced64::from(4e-180));
+    let ((y, line), trace) = trace::record(|| at!((a * a + b * b).sqrt()));
+    let report = trace.explain(y);
+    let [fault] = report.faults() else { panic!("{report}") };
+    assert_eq!(
+        (fault.location().line(), fault.kind(), fault.count()),
+        (line, FaultKind::Underflow, 2)
+    );
+    assert!(trace::judge(|| a * a + 1.0).report().faults().is_empty());
+}
+
+#[test]
+fn an_unknown_result_names_where_the_uncertainty_comes_from() {
+    let x = Traced64::from(1e40);
+    let ((y, pole, lines), trace) = trace::record(|| {
+        let (root, lost) = at!((x + 1.0).sqrt());
+        let (pole, reached) = at!((root - 1e20).abs().sqrt());
+        (root - 1e20, pole + 1.0, [lost, reached])
+    });
+    assert_eq!(trace.explain(y).uncertain_lines()[0].location().line(), lines[0]);
+    let ((y, line), trace) = trace::record(|| at!(((x + 1.0).sqrt() - x.sqrt()).sqrt() + pole));
+    assert_eq!(trace.explain(y).uncertain_lines()[0].location().line(), line);
+}
+
+#[test]
+fn functions_that_amplify_are_named() {
+    let near_one = || Traced64::from(1) - 1e-10;
+    let cases: [(&str, f64, &dyn Fn() -> Traced64); 4] = [
+        ("acos", 10.0, &|| near_one().acos()),
+        ("ln", 10.0, &|| near_one().ln()),
+        ("sin", 10.0, &|| (near_one() * Traced64::PI).sin()),
+        ("exp", 3.0, &|| (near_one() * 700.1).exp()),
+    ];
+    for (name, digits, program) in cases {
+        let report = trace::judge(program).report();
+        let [amplifier] = report.amplifiers() else { panic!("{report}") };
+        assert_eq!((amplifier.operation(), amplifier.digits().round()), (name, digits));
+    }
+}
+
+#[test]
+fn the_condition_tells_the_problems_loss_from_the_formulas() {
+    let x = Traced64::from(1e-6);
+    let unstable = trace::judge(|| (Traced64::from(1) - x.cos()) / (x * x)).report();
+    assert!(unstable.condition().unwrap() < 1e-9 && unstable.correct_digits() < 5, "{unstable}");
+    // That of ln x is 1 / ln x.
+    let x: Traced64 = "1.00000001".parse().unwrap();
+    let ill_posed = trace::judge(|| x.ln()).report();
+    assert!((ill_posed.condition().unwrap() / 1e8 - 1.0).abs() < 1e-6);
+    assert!(
+        ill_posed.to_string().contains("Of 8 digits lost, 8 are the problem's own"),
+        "{ill_posed}"
+    );
+}
+
+#[test]
+fn cancellations_are_ranked_by_their_harm() {
+    let ((y, line), trace) = trace::record(|| {
+        let third = Traced64::from(1) / 3.0;
+        let harmless = third * 3.0 - 1.0;
+        let (culprit, line) = at!((third + 1e10) - 1e10);
+        (culprit + harmless * 1e10 - 0.31, line)
+    });
+    let report = trace.explain(y);
+    assert_eq!(report.cancellations()[0].location().line(), line, "{report}");
+    assert!(
+        report.cancellations().iter().all(|cancellation| cancellation.digits() < 12.0),
+        "{report}"
+    );
+    assert!(!report.to_string().contains(" 0%"), "{report}");
+}
+
+#[test]
+fn a_plain_named_constant_is_pointed_out() {
+    let ((y, line), trace) =
+        trace::record(|| at!((Traced64::from(3) * std::f64::consts::PI).sin()));
+    let report = trace.explain(y);
+    let [constant] = report.plain_constants() else { panic!("{report}") };
+    assert_eq!((constant.name(), constant.location().line()), ("PI", line));
+    // sin 3π is 0.
+    assert!((y.corrected() + constant.contribution()).abs() < 1e-30);
+}

@@ -2,12 +2,19 @@
 
 mod blame;
 mod findings;
+mod judging;
+#[cfg(all(feature = "rug", feature = "nalgebra"))]
+mod long;
+#[cfg(feature = "rug")]
+mod loops;
 #[cfg(feature = "rug")]
 mod programs;
 mod recordings;
 #[cfg(feature = "rug")]
 mod uncertain;
 mod verdicts;
+#[cfg(all(feature = "rug", feature = "nalgebra"))]
+mod workloads;
 
 use twofold::trace::{Report, SourceKind};
 

@@ -118,6 +118,8 @@ fn contributions_add_up_and_replay_agrees<T: Tabled>() {
                 "{}: {traced:?}\n{report}",
                 program.describe()
             );
+            let miss = (unrounded(y.twofold()) - exact).abs() - 1e-300;
+            assert!(miss <= wide(trace.uncertainty(y)), "{}", program.describe());
             let difference = (trace.replay(y, PRECISION) - exact).abs();
             assert!(
                 difference <= wide(y.uncertainty()) * 1e-100 + 1e-300,

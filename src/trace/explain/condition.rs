@@ -1,0 +1,65 @@
+//! The derivatives of a result by its inputs: the problem's own condition.
+
+use std::collections::HashMap;
+use std::vec;
+
+use crate::Tf64;
+use crate::double_double::Dd;
+use crate::math::Op;
+use crate::trace::Trace;
+use crate::trace::derivative::derivative;
+use crate::trace::tape::{Provenance, Step};
+
+/// `Σ |x·∂y/∂x|` over the inputs of the node `last`, of which equal ones count as one.
+///
+/// The derivatives are twofolds. In plain floats they would cancel just where the formula does, and
+/// an unstable formula would pass for an ill-conditioned problem.
+pub(super) fn sensitivity(trace: &Trace, last: usize) -> f64 {
+    let (mut influences, mut inputs) = (vec![Dd::ZERO; trace.len()], HashMap::<u64, Dd>::new());
+    influences[last] = Dd::ONE;
+    trace.tape.backwards(|step| {
+        let influence = influences[step.index];
+        for (which, operand) in step.operands().iter().enumerate().filter(|_| influence.hi != 0.0) {
+            match operand.from {
+                Provenance::Node(node) => {
+                    influences[node] = influences[node] + influence * slope(step, which)
+                }
+                Provenance::Constant => {}
+                _ if is_round(operand.pair) => {}
+                _ => {
+                    let total = inputs.entry(operand.pair.value.to_bits()).or_insert(Dd::ZERO);
+                    *total = *total + influence * slope(step, which);
+                }
+            }
+        }
+    });
+    let terms: vec::Vec<f64> =
+        inputs.iter().map(|(&bits, slope)| (f64::from_bits(bits) * slope.hi).abs()).collect();
+    // The map's order varies from run to run.
+    crate::exact_sum(&terms).abs()
+}
+
+/// Whether the number is more likely a constant of the formula than data.
+fn is_round(x: Tf64) -> bool {
+    x.error == 0.0
+        && (x.value.to_bits() << 12 == 0 || x.value.abs() <= 16.0 && x.value.fract() == 0.0)
+}
+
+fn slope(step: &Step, which: usize) -> Dd {
+    let point @ [x, y, _] = step.slots.map(|operand| operand.pair.unrounded());
+    let result = step.result.unrounded();
+    match step.op {
+        Op::Mul | Op::MulAdd => [y, x, Dd::ONE][which],
+        Op::Div => [Dd::ONE, -result][which] / y,
+        Op::Sqrt => Dd::from(0.5) / result,
+        Op::Cbrt => result / (x * 3.0),
+        Op::Pow if which == 0 && x.hi != 0.0 => result * y / x,
+        Op::Exp => result,
+        Op::Ln => Dd::ONE / x,
+        Op::Sin => Op::Cos.exact(&[x]),
+        Op::Cos => -Op::Sin.exact(&[x]),
+        Op::Tan => result * result + 1.0,
+        Op::Atan => Dd::ONE / (x * x + 1.0),
+        op => derivative(op, which, point).into(),
+    }
+}

@@ -55,13 +55,17 @@ pub(crate) fn product_minus<T: Scalar>(a: T, b: T, c: T) -> T {
     T::narrow(if T::IS_SINGLE { a * b - c } else { fused_mul_sub(a, b, c) })
 }
 
+/// Set by the first product, which is split. Reading it is one test, where std's check is two.
+#[cfg(all(target_arch = "x86_64", feature = "std", not(target_feature = "fma"), not(miri)))]
+static HAS_FMA: core::sync::atomic::AtomicBool = core::sync::atomic::AtomicBool::new(false);
+
 /// `a · b - c` rounded once. In a default x86-64 build `mul_add` is a function call that spills
-/// every float register, so the instruction is issued inline behind std's cached CPU check.
+/// every float register, so the instruction is issued inline behind a check of the CPU.
 #[inline(always)]
 fn fused_mul_sub(a: f64, b: f64, c: f64) -> f64 {
     #[cfg(all(target_arch = "x86_64", feature = "std", not(target_feature = "fma"), not(miri)))]
     {
-        if std::arch::is_x86_feature_detected!("fma") {
+        if HAS_FMA.load(core::sync::atomic::Ordering::Relaxed) {
             let mut result = c;
             // SAFETY: the CPU has FMA, as just checked, and the instruction touches only the named
             // registers and MXCSR's exception flags. The block is not `pure`, so it cannot be moved
@@ -89,6 +93,10 @@ fn fused_mul_sub(a: f64, b: f64, c: f64) -> f64 {
 #[cfg_attr(all(target_arch = "x86_64", feature = "std"), inline(never))]
 #[cfg_attr(not(all(target_arch = "x86_64", feature = "std")), inline)]
 fn split_mul_sub(a: f64, b: f64, c: f64) -> f64 {
+    #[cfg(all(target_arch = "x86_64", feature = "std", not(target_feature = "fma"), not(miri)))]
+    if std::arch::is_x86_feature_detected!("fma") {
+        HAS_FMA.store(true, core::sync::atomic::Ordering::Relaxed);
+    }
     if !(pow2(-900)..pow2(900)).contains(&(a * b).abs()) || a.abs() + b.abs() >= pow2(900) {
         return scaled_mul_sub(a, b, c);
     }

@@ -62,6 +62,7 @@ pub trait Primitive: Copy {
     fn narrow(x: f64) -> Self;
     fn float_above(self) -> Self;
     fn halfway_to(self, other: Self) -> Self;
+    fn bitwise_or(self, other: Self) -> Self;
     fn element(self) -> Self::Element;
     fn from_element(x: Self::Element) -> Self;
     fn elements(x: &[Self]) -> &[Self::Element];
@@ -97,6 +98,10 @@ macro_rules! primitive {
             #[inline]
             fn halfway_to(self, other: Self) -> Self {
                 self.midpoint(other)
+            }
+            #[inline(always)]
+            fn bitwise_or(self, other: Self) -> Self {
+                Self::from_bits(self.to_bits() | other.to_bits())
             }
             #[inline(always)]
             fn element(self) -> Self {

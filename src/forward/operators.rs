@@ -59,7 +59,8 @@ macro_rules! operators {
         impl<T: Scalar> core::ops::$op for $number<T> {
             type Output = Self;
 
-            #[inline]
+            #[cfg_attr(debug_assertions, inline)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             #[track_caller]
             fn $method(self, rhs: Self) -> Self {
                 Self::derived(Op::$op, [self.widened(), rhs.widened()], $formula(self.pair(), rhs.pair()))

@@ -54,16 +54,18 @@ pub(crate) fn mul<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
     let second_order = a.error * b.error;
     let error = (a.value * b.error + b.value * a.error) + (second_order + residual);
     // Terms larger than the product may have cancelled each other. NaN fails the test too.
-    let margin = product.abs() - (error.abs() + second_order.abs());
-    if margin > T::zero() {
-        return Twofold::new(product, error);
-    }
-    // Any other zero has underflowed.
-    if (margin == T::zero()) & (a.is_exact_zero() | b.is_exact_zero()) {
+    // So does a zero that has underflowed, while a true one passes without a branch of its own.
+    let least = least_unless_zero(a, least_unless_zero(b, T::min_positive_value() * T::epsilon()));
+    if product.abs() - (error.abs() + second_order.abs()) >= least {
         return Twofold::new(product, error);
     }
     cold_path();
     Twofold::new(product, careful_product_error(a, b))
+}
+
+#[inline(always)]
+fn least_unless_zero<T: Scalar>(x: Twofold<T>, least: T) -> T {
+    core::hint::select_unpredictable(x.value.bitwise_or(x.error) == T::zero(), T::zero(), least)
 }
 
 #[cold]

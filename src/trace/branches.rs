@@ -63,7 +63,9 @@ impl Asked {
     /// Whether the corrected numbers answer differently from the values.
     pub fn is_decided_by_rounding(&self) -> bool {
         let [a, b] = self.sides.map(|x| x.pair);
-        let corrected = if self.is_single {
+        let corrected = if self.gap_to(b.unrounded()) > self.reach() {
+            a.unrounded().partial_cmp(&b.unrounded())
+        } else if self.is_single {
             Tf32::narrowed(a).corrected_cmp(Tf32::narrowed(b))
         } else {
             a.corrected_cmp(b)
@@ -86,8 +88,12 @@ impl Asked {
             Question::CastToInteger => Op::Round.exact(&[a.abs()]).max(Dd::ONE).times_sign_of(a.hi),
             _ => b,
         };
-        let gap = (a - threshold).hi.abs();
+        let gap = self.gap_to(threshold);
         (reach == f64::INFINITY || reach > 0.0 && gap <= reach).then_some(gap)
+    }
+
+    fn gap_to(&self, threshold: Dd) -> f64 {
+        (self.sides[0].pair.unrounded() - threshold).hi.abs()
     }
 
     fn reach(&self) -> f64 {
@@ -105,6 +111,10 @@ impl Asked {
         is_known.then(|| {
             if is_tie && a.hi.is_finite() { Some(Ordering::Equal) } else { a.partial_cmp(&b) }
         })?
+    }
+
+    pub fn is_tie(&self) -> bool {
+        self.corrected_order() == Some(Ordering::Equal)
     }
 
     /// Floats that answer as the corrected numbers do.

@@ -1,19 +1,43 @@
 //! A growing list that never moves its items or reserves much more than it holds.
 
 use core::ops::Index;
+use std::sync::Mutex;
 use std::vec::Vec;
 
+/// The first chunk grows to this from 32, by factors of four.
 const CHUNK: usize = 2048;
 
+/// Fresh memory takes longer to fault in than a recording takes to fill it.
+const MOST_SPARE_BYTES: usize = 16 << 20;
+
+/// Empty chunks, kept for the next list.
+pub(super) type Spares<X> = Mutex<Vec<Vec<X>>>;
+
 #[derive(Clone)]
-pub(super) struct Chunks<X> {
+pub(super) struct Chunks<X: 'static> {
     full: Vec<Vec<X>>,
     last: Vec<X>,
+    spares: &'static Spares<X>,
+}
+
+impl<X> Drop for Chunks<X> {
+    fn drop(&mut self) {
+        if self.full.is_empty() {
+            return;
+        }
+        let Ok(mut spares) = self.spares.lock() else { return };
+        let room = MOST_SPARE_BYTES / (CHUNK * size_of::<X>()) - spares.len();
+        let chunks = self.full.drain(..).chain([core::mem::take(&mut self.last)]);
+        for mut chunk in chunks.filter(|chunk| chunk.capacity() == CHUNK).take(room) {
+            chunk.clear();
+            spares.push(chunk);
+        }
+    }
 }
 
 impl<X> Chunks<X> {
-    pub const fn new() -> Self {
-        Self { full: Vec::new(), last: Vec::new() }
+    pub const fn new(spares: &'static Spares<X>) -> Self {
+        Self { full: Vec::new(), last: Vec::new(), spares }
     }
 
     #[inline(always)]
@@ -23,20 +47,29 @@ impl<X> Chunks<X> {
 
     #[inline(always)]
     pub fn push(&mut self, item: X) {
-        if self.last.len() == CHUNK {
-            self.start_chunk();
+        while self.last.len() == self.last.capacity() {
+            self.grow();
         }
         self.last.push(item);
     }
 
+    /// Each chunk, after the index of its first item.
     #[inline(always)]
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &X> {
-        self.full.iter().chain([&self.last]).flatten()
+    pub fn chunks(&self) -> impl DoubleEndedIterator<Item = (usize, &[X])> {
+        (0..self.full.len() + 1)
+            .map(|number| (number * CHUNK, &self.full.get(number).unwrap_or(&self.last)[..]))
     }
 
     #[cold]
-    fn start_chunk(&mut self) {
-        self.full.push(core::mem::replace(&mut self.last, Vec::with_capacity(CHUNK)));
+    #[inline(never)]
+    fn grow(&mut self) {
+        if self.last.len() == CHUNK {
+            let spare = self.spares.lock().ok().and_then(|mut spares| spares.pop());
+            let empty = spare.unwrap_or_else(|| Vec::with_capacity(CHUNK));
+            self.full.push(core::mem::replace(&mut self.last, empty));
+        } else {
+            self.last.reserve_exact((3 * self.last.len()).max(32));
+        }
     }
 }
 

@@ -1,27 +1,25 @@
 //! Judges a whole computation, with its branches.
 
 use core::fmt;
-use core::panic::{AssertUnwindSafe, Location};
+use core::panic::Location;
 use std::boxed::Box;
-use std::vec::Vec;
+use std::sync::OnceLock;
 
 use super::origin::Line;
-use super::recorder::{self, Course, Mode};
+use super::recorder::{self, Course};
 use super::report::Branches;
+use super::rerun::Rerun;
 use super::sweep::Sweep;
 use super::verdict::tightened;
 use super::{DEFAULT_LIMIT, Report, Trace, Traced, Verdict};
 use crate::scalar::{least_subnormal, pow2};
 use crate::{Budget, BudgetExceeded, Scalar, Twofold};
 
-/// The most lines whose doubtful answers are tried the other way, at one run each.
-const MOST_DOUBTS: usize = 16;
-
 /// Records `computation` and measures its result against the same program on real numbers.
 ///
 /// If rounding decided a branch, the computation runs again along the corrected numbers, and the
-/// error is measured against that run. If even those cannot tell which way a branch goes, one more
-/// run tries the other way, and the difference counts as uncertainty. So the closure should compute
+/// error is measured against that run. If even those cannot tell which way a branch goes, more
+/// runs try the other way, and the difference counts as uncertainty. So the closure should compute
 /// the same thing each time. A further run that panics, or takes 20 times the first one's
 /// operations and 200,000 more, leaves the verdict unknown.
 ///
@@ -56,12 +54,15 @@ pub(super) fn judge_at<T: Scalar>(
     mut computation: impl FnMut() -> Traced<T>,
 ) -> Judgement<T> {
     let (plain, trace) = recorder::run(limit, line, Course::PLAIN, &mut computation);
-    if !trace.was_steered_by_rounding() {
-        let sweep = Sweep::new(&trace);
-        if !sweep.has_doubts() {
-            let judged = tightened(&sweep, plain);
-            return Judgement { plain, judged, trace, branches: Branches::Stable };
-        }
+    let is_steered = trace.was_steered_by_rounding();
+    if !is_steered && trace.close_calls.is_empty() {
+        return Judgement { plain, judged: OnceLock::new(), trace, branches: Branches::Stable };
+    }
+    if let Some(sweep) =
+        (!is_steered).then(|| Sweep::new(&trace)).filter(|sweep| !sweep.has_doubts())
+    {
+        let judged = tightened(&sweep, plain).into();
+        return Judgement { plain, judged, trace, branches: Branches::Stable };
     }
     let mut rerun = Rerun {
         computation,
@@ -73,58 +74,7 @@ pub(super) fn judge_at<T: Scalar>(
         Ok((exact, doubt)) => (measured(plain, exact), Branches::Followed { doubt }),
         Err(branches) => (Traced { uncertainty: f64::INFINITY, ..plain }, branches),
     };
-    Judgement { plain, judged, trace, branches }
-}
-
-struct Rerun<F> {
-    computation: F,
-    line: Line,
-    limit: usize,
-    patience: u64,
-}
-
-impl<T: Scalar, F: FnMut() -> Traced<T>> Rerun<F> {
-    fn run(&mut self, contrary: Option<u64>) -> Option<(Traced<T>, Trace)> {
-        // Only unwinding can end a run that goes on for ever.
-        if !cfg!(panic = "unwind") {
-            return None;
-        }
-        let course = Course { mode: Mode::Corrected, contrary, patience: self.patience };
-        let run = || recorder::run(self.limit, self.line, course, &mut self.computation);
-        std::panic::catch_unwind(AssertUnwindSafe(run))
-            .ok()
-            .filter(|(_, trace)| trace.work() <= self.patience)
-    }
-
-    fn exact_result(&mut self) -> Result<(Traced<T>, Option<(Line, f64)>), Branches> {
-        let (result, trace) = self.run(None).ok_or(Branches::Lost)?;
-        let sweep = Sweep::new(&trace);
-        let mut exact = tightened(&sweep, result);
-        let mut doubts: Vec<(Line, u64)> = Vec::new();
-        for call in sweep.doubts() {
-            if doubts.iter().all(|&(line, _)| !core::ptr::eq(line, call.line)) {
-                doubts.push((call.line, call.ordinal));
-            }
-        }
-        if doubts.len() > MOST_DOUBTS || trace.has_lost_close_calls {
-            return Err(Branches::TooManyDoubts);
-        }
-        let moves = doubts.into_iter().map(|(line, ordinal)| {
-            let other =
-                self.run(Some(ordinal)).map(|(other, trace)| tightened(&Sweep::new(&trace), other));
-            (line, other.map_or(f64::INFINITY, |other| distance(exact, other)))
-        });
-        let moves: Vec<(Line, f64)> = moves.collect();
-        exact.uncertainty += moves.iter().map(|&(_, distance)| distance).sum::<f64>();
-        Ok((exact, moves.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))))
-    }
-}
-
-/// The most by which the true `other` can lie from the corrected `x`.
-fn distance<T: Scalar>(x: Traced<T>, other: Traced<T>) -> f64 {
-    let (a, b) = (x.pair.unrounded(), other.pair.unrounded());
-    let distance = if a == b { 0.0 } else { (a - b).hi.abs() * (1.0 + pow2(-50)) };
-    if distance.is_nan() { f64::INFINITY } else { distance + other.uncertainty().widen() }
+    Judgement { plain, judged: judged.into(), trace, branches }
 }
 
 /// The value of `plain`, with the error that takes it to `exact`.
@@ -152,7 +102,8 @@ fn measured<T: Scalar>(plain: Traced<T>, exact: Traced<T>) -> Traced<T> {
 pub struct Judgement<T> {
     /// The result of the first run, with its running bound.
     pub(super) plain: Traced<T>,
-    pub(super) judged: Traced<T>,
+    /// With the bound from the tape, which is worked out when it is first needed.
+    judged: OnceLock<Traced<T>>,
     pub(super) trace: Trace,
     pub(super) branches: Branches,
 }
@@ -160,27 +111,44 @@ pub struct Judgement<T> {
 impl<T: Scalar> Judgement<T> {
     /// What plain floating point computes.
     pub fn value(&self) -> T {
-        self.judged.value()
+        self.plain.value()
     }
 
     /// The result on real numbers minus the value, or NaN when that is unknown.
     pub fn error(&self) -> T {
-        self.judged.error()
+        self.so_far().error()
     }
 
     /// A bound on what the error misses, infinite if there is none.
     pub fn uncertainty(&self) -> T {
-        self.judged.uncertainty()
+        self.judged().uncertainty()
     }
 
     /// The digits that are correct over the whole uncertainty.
     pub fn correct_digits(&self) -> u32 {
-        self.judged.correct_digits()
+        self.judged().correct_digits()
     }
 
     /// Whether the error is within `budget`, over the whole uncertainty.
     pub fn verdict(&self, budget: Budget) -> Verdict {
-        self.judged.verdict(budget)
+        self.for_budget(budget).verdict(budget)
+    }
+
+    pub(super) fn so_far(&self) -> Traced<T> {
+        *self.judged.get().unwrap_or(&self.plain)
+    }
+
+    fn judged(&self) -> Traced<T> {
+        *self.judged.get_or_init(|| tightened(&Sweep::new(&self.trace), self.plain))
+    }
+
+    /// A tighter bound cannot change a verdict that the running one has reached.
+    fn for_budget(&self, budget: Budget) -> Traced<T> {
+        if self.so_far().verdict(budget) == Verdict::Unknown {
+            self.judged()
+        } else {
+            self.so_far()
+        }
     }
 
     /// Whether the verdict is proven: it follows from the running bound alone, and exact arithmetic
@@ -202,7 +170,7 @@ impl<T: Scalar> Judgement<T> {
 
     /// Where the error came from. It is worked out on each call.
     pub fn report(&self) -> Report {
-        self.trace.explain_judged(self.plain, Some((self.judged, self.branches)))
+        self.trace.explain_judged(self.plain, Some((self.judged(), self.branches)))
     }
 
     /// Returns the value and the error if the verdict is [`Within`](Verdict::Within).
@@ -211,7 +179,7 @@ impl<T: Scalar> Judgement<T> {
     ///
     /// On any other verdict, with the report.
     pub fn check(&self, budget: Budget) -> Result<Twofold<T>, Rejection> {
-        self.judged.check(budget).map(Traced::twofold).map_err(|exceeded| {
+        self.for_budget(budget).check(budget).map(Traced::twofold).map_err(|exceeded| {
             Rejection(Box::new(Grounds {
                 exceeded,
                 report: self.report(),
@@ -224,7 +192,7 @@ impl<T: Scalar> Judgement<T> {
 impl<T: Scalar> fmt::Debug for Judgement<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Judgement")
-            .field("result", &self.judged)
+            .field("result", &self.judged())
             .field("branches", &self.branches)
             .finish()
     }

@@ -34,6 +34,7 @@ mod recording;
 #[cfg(feature = "rug")]
 mod replay;
 mod report;
+mod rerun;
 mod sum;
 mod sweep;
 mod tape;

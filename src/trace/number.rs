@@ -139,36 +139,42 @@ impl<T: Scalar> Traced<T> {
     }
 
     #[inline(always)]
-    fn noted<const N: usize>(self, op: Op, operands: [Traced64; N], line: Line) -> Self {
-        let entries = operands.map(
-            #[inline(always)]
-            |x| Entry { estimate: x.estimate(), origin: x.origin },
-        );
-        Self {
-            origin: recorder::note_operation((op, T::IS_SINGLE), &entries, self.pair.widen(), line),
-            ..self
-        }
+    fn entry(self) -> Entry {
+        Entry { estimate: self.estimate(), origin: self.origin }
     }
 
-    /// Moves the error into the value. A difference that is nothing but noise becomes zero, so that
-    /// a loop which waits for that still ends.
+    /// Moves the error into the value. A difference that is nothing but noise beside its `operand`
+    /// becomes zero, so that a loop which waits for that still ends.
     #[cold]
     #[inline(never)]
-    fn folded(self, op: Op, operand: f64, line: Line) -> Self {
+    fn folded(
+        pair: Twofold<T>,
+        (uncertainty, origin): (f64, Origin),
+        op: Op,
+        operand: f64,
+        line: Line,
+    ) -> Self {
         recorder::check_patience();
-        let (value, error) = ordered_two_sum(self.pair.value, self.pair.error);
-        let noise = self.uncertainty.min(operand.abs() * pow2(8 - 2 * T::PRECISION as i32));
+        let unfolded = Self { pair, uncertainty, origin };
+        let (value, error) = ordered_two_sum(pair.value, pair.error);
+        let noise = uncertainty.min(operand.abs() * pow2(8 - 2 * T::PRECISION as i32));
         let pair = match op {
             Op::Add | Op::Sub if value != T::zero() && value.abs().widen() <= noise => {
                 Twofold::default()
             }
-            _ if value == self.pair.value || !value.is_finite() => return self,
+            _ if value == pair.value || !value.is_finite() => return unfolded,
             // It may be the mark of an underflow, which is no number to go on with.
-            _ if value.abs().widen() == least_subnormal::<T>() => return self,
+            _ if value.abs().widen() == least_subnormal::<T>() => return unfolded,
             _ => Twofold::new(value, error),
         };
-        let uncertainty = uncertainty::of(Op::Fold, [self.estimate()], pair);
-        Self { pair, uncertainty, ..self }.noted(Op::Fold, [self.widened()], line)
+        let uncertainty = uncertainty::of(Op::Fold, [unfolded.estimate()], pair);
+        let origin = recorder::note_operation(
+            (Op::Fold, T::IS_SINGLE),
+            [unfolded.entry()],
+            pair.widen(),
+            line,
+        );
+        Self { pair, uncertainty, origin }
     }
 
     /// The twofold with the largest relative error that the uncertainty allows.
@@ -228,22 +234,23 @@ impl<T: Scalar> Tracked for Traced<T> {
 
     #[inline(always)]
     fn derived<const N: usize>(op: Op, operands: [Traced64; N], result: Twofold<T>) -> Self {
-        let estimates = operands.map(
-            #[inline(always)]
-            |x| x.estimate(),
-        );
-        let uncertainty = uncertainty::of(op, estimates, result);
-        let unnoted = Self { pair: result, uncertainty, origin: recorder::unrecorded() };
-        let mode = recorder::mode();
-        if mode == Mode::Off {
-            return unnoted;
+        let (mut estimates, mut entries) = ([operands[0].estimate(); N], [operands[0].entry(); N]);
+        for index in 1..N {
+            (estimates[index], entries[index]) =
+                (operands[index].estimate(), operands[index].entry());
         }
-        let noted = unnoted.noted(op, operands, Location::caller());
-        if mode == Mode::Plain {
-            noted
-        } else {
-            noted.folded(op, operands[0].value(), Location::caller())
+        let (mut pair, mut uncertainty) = (result, uncertainty::of(op, estimates, result));
+        let (mode, mut origin) = (recorder::mode(), recorder::unrecorded());
+        if mode != Mode::Off {
+            core::hint::cold_path();
+            let line = Location::caller();
+            origin = recorder::note_operation((op, T::IS_SINGLE), entries, pair.widen(), line);
+            if mode == Mode::Corrected {
+                Self { pair, uncertainty, origin } =
+                    Self::folded(pair, (uncertainty, origin), op, operands[0].value(), line);
+            }
         }
+        Self { pair, uncertainty, origin }
     }
 
     #[inline]

@@ -9,14 +9,16 @@ use super::branches::{self, Asked};
 use super::origin::{INDEX_BITS, Line, Origin};
 use super::recording::{CloseCall, DEFAULT_LIMIT, ScopeId, Trace};
 use super::tape::Entry;
+use super::uncertainty::Estimate;
 use crate::Tf64;
 use crate::math::Op;
+
+type Recording = RefCell<ManuallyDrop<Option<(Trace, Course)>>>;
 
 // Neither variable has a destructor, so reading one is a plain load. A recording removes itself.
 std::thread_local! {
     static MODE: Cell<Mode> = const { Cell::new(Mode::Off) };
-    static RECORDING: RefCell<ManuallyDrop<Option<(Trace, Course)>>> =
-        const { RefCell::new(ManuallyDrop::new(None)) };
+    static RECORDING: Recording = const { RefCell::new(ManuallyDrop::new(None)) };
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,14 +33,39 @@ pub(super) enum Mode {
 #[derive(Clone, Copy)]
 pub(super) struct Course {
     pub mode: Mode,
-    /// The question to answer the other way.
-    pub contrary: Option<u64>,
+    pub contrary: Contrary,
     /// The work after which a corrected run is unwound with [`Endless`].
     pub patience: u64,
 }
 
 impl Course {
-    pub const PLAIN: Self = Self { mode: Mode::Plain, contrary: None, patience: u64::MAX };
+    pub const PLAIN: Self =
+        Self { mode: Mode::Plain, contrary: Contrary::Never, patience: u64::MAX };
+}
+
+/// The questions that a corrected run answers the other way.
+#[derive(Clone, Copy)]
+pub(super) enum Contrary {
+    Never,
+    /// The one with this ordinal.
+    Once(u64),
+    /// Of the first 64 ties and close calls within `reach`, those whose bit is set.
+    Pattern {
+        bits: u64,
+        reach: f64,
+    },
+}
+
+impl Contrary {
+    fn applies_to(&mut self, call: &CloseCall) -> bool {
+        match self {
+            Self::Once(ordinal) => *ordinal == call.ordinal,
+            Self::Pattern { bits, reach } if call.is_rounded_to_tie || call.gap <= *reach => {
+                core::mem::replace(bits, *bits >> 1) & 1 == 1
+            }
+            _ => false,
+        }
+    }
 }
 
 pub(super) struct Endless;
@@ -121,7 +148,7 @@ pub(super) fn unrecorded() -> Origin {
 
 /// No user code runs in `action`, so the cell is never borrowed twice.
 #[inline(always)]
-fn with_recording<R>(action: impl FnOnce(&mut Trace, &Course) -> R) -> Option<R> {
+fn with_recording<R>(action: impl FnOnce(&mut Trace, &mut Course) -> R) -> Option<R> {
     RECORDING.with(
         #[inline(always)]
         |cell| match &mut **cell.borrow_mut() {
@@ -131,30 +158,72 @@ fn with_recording<R>(action: impl FnOnce(&mut Trace, &Course) -> R) -> Option<R>
     )
 }
 
-#[inline(never)]
+#[inline(always)]
 pub(super) fn note_operation<const N: usize>(
+    kind: (Op, bool),
+    operands: [Entry; N],
+    result: Tf64,
+    line: Line,
+) -> Origin {
+    let (a, b) = (operands[0], operands[N - 1]);
+    let origin = RECORDING.try_with(
+        #[inline(always)]
+        |cell| {
+            if N == 3 || branches::jumps(kind.0) {
+                return append_any(cell, kind, &{ operands }, result, line);
+            }
+            let [a_rest, b_rest] =
+                [(a.estimate.uncertainty, a.origin), (b.estimate.uncertainty, b.origin)];
+            append_few::<N>(
+                (cell, line),
+                kind,
+                result,
+                a.estimate.pair,
+                a_rest,
+                b.estimate.pair,
+                b_rest,
+            )
+        },
+    );
+    origin.unwrap_or(Origin::CONSTANT)
+}
+
+/// Takes its operands in registers, a pair at a time. An array would keep the caller's numbers in
+/// memory, even while nothing is recorded.
+#[inline(never)]
+fn append_few<const N: usize>(
+    (cell, line): (&Recording, Line),
+    kind: (Op, bool),
+    result: Tf64,
+    a: Tf64,
+    a_rest: (f64, Origin),
+    b: Tf64,
+    b_rest: (f64, Origin),
+) -> Origin {
+    let entry =
+        |pair, (uncertainty, origin)| Entry { estimate: Estimate { pair, uncertainty }, origin };
+    let Some((trace, _)) = &mut **cell.borrow_mut() else { return unrecorded() };
+    if N == 1 {
+        trace.append(kind, &[entry(a, a_rest)], result, line)
+    } else {
+        trace.append(kind, &[entry(a, a_rest), entry(b, b_rest)], result, line)
+    }
+}
+
+#[inline(never)]
+fn append_any<const N: usize>(
+    cell: &Recording,
     kind: (Op, bool),
     operands: &[Entry; N],
     result: Tf64,
     line: Line,
 ) -> Origin {
-    let origin = with_recording(
-        #[inline(always)]
-        |trace, _| {
-            if branches::jumps(kind.0) {
-                note_jump(trace, kind.0, &operands.map(|x| x.estimate.pair), line);
-            }
-            trace.append(kind, operands, result, line)
-        },
-    );
-    origin.unwrap_or_else(unrecorded)
-}
-
-#[cold]
-fn note_jump(trace: &mut Trace, op: Op, operands: &[Tf64], line: Line) {
-    if branches::decides(op, [operands[0], operands[operands.len() - 1]]) {
-        trace.note_decision(op.name(), operands, line, false);
+    let Some((trace, _)) = &mut **cell.borrow_mut() else { return unrecorded() };
+    let pairs = operands.map(|x| x.estimate.pair);
+    if branches::jumps(kind.0) && branches::decides(kind.0, [pairs[0], pairs[N - 1]]) {
+        trace.note_decision(kind.0.name(), &pairs, line, false);
     }
+    trace.append(kind, operands, result, line)
 }
 
 /// Unwinds a corrected run that has gone on too long. The panic hook does not see it.
@@ -185,13 +254,14 @@ pub(super) fn note_question(asked: &Asked, origins: [Origin; 2], line: Line) -> 
             (0..2).any(|side| !origins[side].is_computed() && asked.values()[side].is_nan());
         if let Some(gap) = asked.unsettled_gap().filter(|_| !is_itself && !is_from_nan) {
             let sides = [0, 1].map(|side| (origins[side], asked.sides[side].bound()));
-            trace.note_close_call(CloseCall { ordinal, line, gap, sides });
+            let is_rounded_to_tie = course.mode == Mode::Corrected && gap > 0.0 && asked.is_tie();
+            let call = CloseCall { ordinal, line, gap, sides, is_rounded_to_tie };
+            trace.note_close_call(call);
+            if course.contrary.applies_to(&call) {
+                return asked.contrary_answer();
+            }
         }
-        match course.mode {
-            Mode::Corrected if course.contrary == Some(ordinal) => asked.contrary_answer(),
-            Mode::Corrected => asked.corrected_answer(),
-            Mode::Plain | Mode::Off => asked.values(),
-        }
+        if course.mode == Mode::Corrected { asked.corrected_answer() } else { asked.values() }
     });
     if mode() == Mode::Corrected {
         check_patience();

@@ -61,6 +61,8 @@ pub(super) struct CloseCall {
     pub gap: f64,
     /// The origin and running bound of each number.
     pub sides: [(Origin, f64); 2],
+    /// Whether numbers that differ were taken as equal.
+    pub is_rounded_to_tie: bool,
 }
 
 impl Trace {

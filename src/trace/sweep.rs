@@ -132,7 +132,15 @@ impl<'a> Sweep<'a> {
             },
         );
         if local == f64::INFINITY {
-            return self.pass_back_infinity(step, influences);
+            let mut share = f64::INFINITY;
+            for (index, operand) in operands.iter().enumerate() {
+                if let (Provenance::Node(node), f64::INFINITY) =
+                    (step.slots[index].from, operand.uncertainty)
+                {
+                    (influences[node], share) = (1.0, 0.0);
+                }
+            }
+            return share;
         }
         let mut share = influence.abs() * local;
         for (index, slope) in linear::slopes(op, operands).into_iter().enumerate() {
@@ -149,30 +157,22 @@ impl<'a> Sweep<'a> {
         if local > 0.0 { share + f64::from_bits(2) } else { share }
     }
 
-    #[cold]
-    fn pass_back_infinity(&self, step: &Step, influences: &mut [f64]) -> f64 {
-        let mut share = f64::INFINITY;
-        for operand in step.operands() {
-            if let Provenance::Node(node) = operand.from
-                && self.radius(operand) == f64::INFINITY
-            {
-                (influences[node], share) = (1.0, 0.0);
-            }
-        }
-        share
-    }
-
-    /// The questions that exact arithmetic may answer otherwise than the corrected numbers.
-    pub fn doubts(&self) -> impl Iterator<Item = &'a CloseCall> {
+    /// The questions that exact arithmetic may answer otherwise than the corrected numbers, each
+    /// with the sum of its numbers' radii.
+    pub fn doubts(&self) -> impl Iterator<Item = (&'a CloseCall, f64)> {
         let radius = |(origin, running): (Origin, f64)| {
             self.trace
                 .tape
                 .node(origin)
                 .map_or(running, |node| self.nodes[node].0.radius.min(running))
         };
-        self.trace.close_calls.iter().filter(move |call| {
-            let reach = radius(call.sides[0]) + radius(call.sides[1]);
-            reach == f64::INFINITY || reach > 0.0 && call.gap <= reach
+        let calls = self
+            .trace
+            .close_calls
+            .iter()
+            .map(move |call| (call, radius(call.sides[0]) + radius(call.sides[1])));
+        calls.filter(|&(call, reach)| {
+            call.is_rounded_to_tie || reach == f64::INFINITY || reach > 0.0 && call.gap <= reach
         })
     }
 

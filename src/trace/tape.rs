@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::vec::Vec;
 
-use super::chunks::Chunks;
+use super::chunks::{Chunks, Spares};
 use super::origin::{INDEX_BITS, Line, Origin};
 use super::uncertainty::Estimate;
 use crate::Tf64;
@@ -94,7 +94,10 @@ pub(super) enum Provenance {
 
 impl Tape {
     pub fn new(stamp: u64, record_line: Line, own_thread: Origin) -> Self {
-        let (nodes, third_codes, floats) = (Chunks::new(), Chunks::new(), Chunks::new());
+        static SPARES: (Spares<Node>, Spares<u32>, Spares<f64>) =
+            (Spares::new(Vec::new()), Spares::new(Vec::new()), Spares::new(Vec::new()));
+        let (nodes, third_codes, floats) =
+            (Chunks::new(&SPARES.0), Chunks::new(&SPARES.1), Chunks::new(&SPARES.2));
         let (input_lines, line_numbers) = Default::default();
         Self {
             stamp,
@@ -191,20 +194,24 @@ impl Tape {
     #[inline(always)]
     pub fn forwards(&self, mut visit: impl FnMut(&Step)) {
         let (mut thirds, mut floats) = (0..self.third_codes.len(), 0);
-        for (index, node) in self.nodes.iter().enumerate() {
-            let (kind, codes) = self.unpack(node, &mut thirds);
-            visit(&self.decode(index, node, kind, codes, floats));
-            floats += float_count(codes);
+        for (start, chunk) in self.nodes.chunks() {
+            for (offset, node) in chunk.iter().enumerate() {
+                let (kind, codes) = self.unpack(node, &mut thirds);
+                visit(&self.decode(start + offset, node, kind, codes, floats));
+                floats += float_count(codes);
+            }
         }
     }
 
     #[inline(always)]
     pub fn backwards(&self, mut visit: impl FnMut(&Step)) {
         let (mut thirds, mut floats) = ((0..self.third_codes.len()).rev(), self.floats.len());
-        for (node, index) in self.nodes.iter().rev().zip((0..self.len()).rev()) {
-            let (kind, codes) = self.unpack(node, &mut thirds);
-            floats -= float_count(codes);
-            visit(&self.decode(index, node, kind, codes, floats));
+        for (start, chunk) in self.nodes.chunks().rev() {
+            for (offset, node) in chunk.iter().enumerate().rev() {
+                let (kind, codes) = self.unpack(node, &mut thirds);
+                floats -= float_count(codes);
+                visit(&self.decode(start + offset, node, kind, codes, floats));
+            }
         }
     }
 
@@ -231,10 +238,12 @@ impl Tape {
         [first, second, third]: [u32; 3],
         mut position: usize,
     ) -> Step {
+        let absent =
+            Operand { pair: Tf64::default(), uncertainty: 0.0, from: Provenance::Constant };
         let slots = [
             self.operand(first, &mut position),
             self.operand(second, &mut position),
-            self.operand(third, &mut position),
+            if third == ABSENT { absent } else { self.operand(third, &mut position) },
         ];
         let arity = 1 + usize::from(second != ABSENT) + usize::from(third != ABSENT);
         Step { index, op, is_single, line, result, slots, arity }

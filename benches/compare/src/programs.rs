@@ -3,7 +3,7 @@
 #[path = "../../../tests/api/trace/workloads.rs"]
 mod workloads;
 
-use twofold::Tf64;
+use twofold::{Budget, Tf64};
 use twofold::trace::{self, Traced64};
 
 use self::workloads::*;
@@ -30,18 +30,19 @@ pub fn run() {
         "FFT, 1,024 points" fft 1024,
     ];
     let columns =
-        ["`Tf64` ÷ `f64`", "`Traced64` ÷ `Tf64`", "`record` ÷ `Tf64`", "`judge` ÷ `record`", "`record` ÷ `f64`"];
+        ["`Tf64` ÷ `f64`", "`Traced64` ÷ `Tf64`", "`record` ÷ `Tf64`", "verdict ÷ `record`", "uncertainty ÷ `record`", "`record` ÷ `f64`"];
     heading("Ratios of times", columns);
-    let mut products = [1.0; 5];
+    let mut products = [1.0; 6];
     for (name, (plain, twofold, traced), size) in programs {
         let times = race([
             rival(size, plain),
             rival(size, twofold),
             rival(size, traced),
             rival(size, |size| trace::record(|| traced(size))),
-            rival(size, |size| trace::judge(|| traced(size))),
+            rival(size, |size| trace::judge(|| traced(size)).verdict(Budget::relative(1e-9))),
+            rival(size, |size| trace::judge(|| traced(size)).uncertainty()),
         ]);
-        let ratios = [(1, 0), (2, 1), (3, 1), (4, 3), (3, 0)].map(|(of, over)| times[of] / times[over]);
+        let ratios = [(1, 0), (2, 1), (3, 1), (4, 3), (5, 3), (3, 0)].map(|(of, over)| times[of] / times[over]);
         products.iter_mut().zip(ratios).for_each(|(product, ratio)| *product *= ratio);
         figures(name, ratios);
     }

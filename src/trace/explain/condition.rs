@@ -10,12 +10,14 @@ use crate::trace::Trace;
 use crate::trace::derivative::derivative;
 use crate::trace::tape::{Provenance, Step};
 
-/// `Σ |x·∂y/∂x|` over the inputs of the node `last`, of which equal ones count as one.
+/// `Σ |x·∂y/∂x|` over the inputs of the node `last`, of which equal ones count as one. So does a
+/// plain operand that equals an input.
 ///
 /// The derivatives are twofolds. In plain floats they would cancel just where the formula does, and
 /// an unstable formula would pass for an ill-conditioned problem.
 pub(super) fn sensitivity(trace: &Trace, last: usize) -> f64 {
-    let (mut influences, mut inputs) = (vec![Dd::ZERO; trace.len()], HashMap::<u64, Dd>::new());
+    let (mut influences, mut inputs) =
+        (vec![Dd::ZERO; trace.len()], HashMap::<u64, (Dd, bool)>::new());
     influences[last] = Dd::ONE;
     trace.tape.backwards(|step| {
         let influence = influences[step.index];
@@ -24,17 +26,19 @@ pub(super) fn sensitivity(trace: &Trace, last: usize) -> f64 {
                 Provenance::Node(node) => {
                     influences[node] = influences[node] + influence * slope(step, which)
                 }
-                Provenance::Constant => {}
                 _ if is_round(operand.pair) => {}
-                _ => {
-                    let total = inputs.entry(operand.pair.value.to_bits()).or_insert(Dd::ZERO);
+                from => {
+                    let (total, is_input) =
+                        inputs.entry(operand.pair.value.to_bits()).or_insert((Dd::ZERO, false));
                     *total = *total + influence * slope(step, which);
+                    *is_input |= !matches!(from, Provenance::Constant);
                 }
             }
         }
     });
+    let inputs = inputs.iter().filter(|(_, (_, is_input))| *is_input);
     let terms: vec::Vec<f64> =
-        inputs.iter().map(|(&bits, slope)| (f64::from_bits(bits) * slope.hi).abs()).collect();
+        inputs.map(|(&bits, (slope, _))| (f64::from_bits(bits) * slope.hi).abs()).collect();
     // The map's order varies from run to run.
     crate::exact_sum(&terms).abs()
 }

@@ -67,12 +67,31 @@ pub(super) fn of<T: Scalar, const N: usize>(
     if quick < f64::INFINITY {
         return quick * ROUND_UP;
     }
-    // A long loop spends most of its time here, and an unknown error ends up here too.
+    // A long loop spends most of its time here.
     if a.uncertainty + b.uncertainty == f64::INFINITY {
         return f64::INFINITY;
     }
     core::hint::cold_path();
-    in_general(op, &{ operands }, result)
+    if N < 3 {
+        of_few::<T, N>(op, result, a.pair, a.uncertainty, b.pair, b.uncertainty)
+    } else {
+        in_general(op, &{ operands }, result)
+    }
+}
+
+/// Takes its operands in registers. An array would keep the caller's numbers in memory.
+#[inline(never)]
+fn of_few<T: Scalar, const N: usize>(
+    op: Op,
+    result: Twofold<T>,
+    a: Tf64,
+    a_bound: f64,
+    b: Tf64,
+    b_bound: f64,
+) -> f64 {
+    let operands =
+        [Estimate { pair: a, uncertainty: a_bound }, Estimate { pair: b, uncertainty: b_bound }];
+    in_general(op, &operands[..N], result)
 }
 
 #[inline(never)]

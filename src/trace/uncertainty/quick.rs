@@ -25,7 +25,7 @@ pub(super) fn of_product<T: Scalar>(a: Estimate, b: Estimate, result: Twofold<T>
         a.centre().abs() * b.uncertainty + (b.centre().abs() + b.uncertainty) * a.uncertainty;
     let bound = spread + (slip + 4.0 * least_subnormal::<T>());
     if result.value.abs() >= T::UNDERFLOW_MARGIN {
-        return if a.is_exact() && b.is_exact() { 0.0 } else { bound };
+        return if a.is_exact() && b.is_exact() { 0.0 * slip } else { bound };
     }
     let is_zero = |x: Estimate| x.pair.value == 0.0 && x.is_exact();
     if is_zero(a) || is_zero(b) { spread + slip } else { bound }

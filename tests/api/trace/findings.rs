@@ -99,13 +99,12 @@ fn an_underflow_is_located_if_it_does_harm() {
 fn an_unknown_result_names_where_the_uncertainty_comes_from() {
     let x = Traced64::from(1e40);
     let ((y, pole, lines), trace) = trace::record(|| {
-        let (root, lost) = at!((x + 1.0).sqrt());
-        let (pole, reached) = at!((root - 1e20).abs().sqrt());
-        (root - 1e20, pole + 1.0, [lost, reached])
+        let (roots, lost) = at!([(x + 1.0).sqrt(), x.sqrt()]);
+        let (pole, reached) = at!((roots[0] - roots[1]).sqrt());
+        (roots[0] - roots[1], pole + 1.0, [lost, reached])
     });
-    assert_eq!(trace.explain(y).uncertain_lines()[0].location().line(), lines[0]);
-    let ((y, line), trace) = trace::record(|| at!(((x + 1.0).sqrt() - x.sqrt()).sqrt() + pole));
-    assert_eq!(trace.explain(y).uncertain_lines()[0].location().line(), line);
+    let first_line = |y| trace.explain(y).uncertain_lines()[0].location().line();
+    assert_eq!([y, pole].map(first_line), lines);
 }
 
 #[test]

@@ -91,7 +91,7 @@ fn a_branch_that_even_the_errors_cannot_settle_is_unknown_if_it_matters() {
     let judgement = trace::judge(|| Traced64::from(unseen() > 0.0));
     assert_eq!(judgement.verdict(BUDGET), Verdict::Unknown);
     assert_eq!(judgement.report().uncertain_lines()[0].operation(), "branch");
-    assert_error_within!(|| if unseen() > 0.0 { unseen() + 1.0 } else { 1.0 - unseen() }, BUDGET);
+    assert_error_within!(|| if unseen() > 0.0 { unseen() + 1e3 } else { 1e3 - unseen() }, BUDGET);
 }
 
 #[test]

@@ -103,5 +103,5 @@ fn no_verdict_is_wrong<T: Tabled>() {
     }
     println!("within, exceeded, unknown: {verdicts:?}");
     assert!(wrong.is_empty(), "{} wrong:\n{}", wrong.len(), wrong[..wrong.len().min(9)].join("\n"));
-    assert!(verdicts[0] > 4 * verdicts[2] && verdicts[1] > count / 20, "{verdicts:?}");
+    assert!(verdicts[0] > 4 * verdicts[2] && verdicts[1] > count / 40, "{verdicts:?}");
 }

@@ -1,0 +1,99 @@
+//! Further runs of a computation, along the corrected numbers.
+
+use core::panic::AssertUnwindSafe;
+use std::vec::Vec;
+
+use super::origin::Line;
+use super::recorder::{self, Contrary, Course, Mode};
+use super::report::Branches;
+use super::sweep::Sweep;
+use super::verdict::tightened;
+use super::{Trace, Traced};
+use crate::Scalar;
+use crate::scalar::pow2;
+
+/// Doubtful answers are tried the other way, at one run each: all of them if this much work allows.
+const WORK_ON_DOUBTS: u64 = 1 << 23;
+/// If not, a sample of about this many.
+const LEAST_TRIALS: usize = 8;
+/// Further runs change many doubtful answers at once, since some matter only together.
+const MOST_PATTERNS: usize = 32;
+
+pub(super) struct Rerun<F> {
+    pub computation: F,
+    pub line: Line,
+    pub limit: usize,
+    pub patience: u64,
+}
+
+impl<T: Scalar, F: FnMut() -> Traced<T>> Rerun<F> {
+    fn run(&mut self, contrary: Contrary) -> Option<(Traced<T>, Trace)> {
+        // Only unwinding can end a run that goes on for ever.
+        if !cfg!(panic = "unwind") {
+            return None;
+        }
+        let course = Course { mode: Mode::Corrected, contrary, patience: self.patience };
+        let run = || recorder::run(self.limit, self.line, course, &mut self.computation);
+        std::panic::catch_unwind(AssertUnwindSafe(run))
+            .ok()
+            .filter(|(_, trace)| trace.work() <= self.patience)
+    }
+
+    /// The result on real numbers, with the doubtful line that matters most and by how much.
+    pub fn exact_result(&mut self) -> Result<(Traced<T>, Option<(Line, f64)>), Branches> {
+        let (result, trace) = self.run(Contrary::Never).ok_or(Branches::Lost)?;
+        let sweep = Sweep::new(&trace);
+        let mut exact = tightened(&sweep, result);
+        let count = LEAST_TRIALS.max((WORK_ON_DOUBTS / (trace.work() + 1000)) as usize);
+        let doubts =
+            chosen(sweep.doubts().map(|(call, _)| (call.line, call.ordinal)).collect(), count);
+        if doubts.len() > 4 * count || trace.has_lost_close_calls {
+            return Err(Branches::TooManyDoubts);
+        }
+        let Some(&(first_line, _)) = doubts.first() else { return Ok((exact, None)) };
+        let reach = sweep.doubts().map(|(_, reach)| reach).fold(0.0, f64::max);
+        let singles = doubts.iter().map(|&(line, ordinal)| (line, Contrary::Once(ordinal)));
+        let patterns = patterns().take(MOST_PATTERNS.min(count / 4));
+        let (mut total, mut worst) = (0.0, (first_line, 0.0));
+        for (line, contrary) in
+            singles.chain(patterns.map(|bits| (first_line, Contrary::Pattern { bits, reach })))
+        {
+            let other =
+                self.run(contrary).map(|(other, trace)| tightened(&Sweep::new(&trace), other));
+            let distance = other.map_or(f64::INFINITY, |other| distance(exact, other));
+            total += distance;
+            worst = if distance > worst.1 { (line, distance) } else { worst };
+            if total == f64::INFINITY {
+                break;
+            }
+        }
+        exact.uncertainty += total;
+        Ok((exact, Some(worst)))
+    }
+}
+
+/// All answers, every other one, and then random choices.
+fn patterns() -> impl Iterator<Item = u64> {
+    let next = |&bits: &u64| Some((bits ^ bits >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9));
+    [u64::MAX, u64::MAX / 3, !(u64::MAX / 3)]
+        .into_iter()
+        .chain(core::iter::successors(Some(0x9e37_79b9_7f4a_7c15), next))
+}
+
+/// About `count` of the doubts, evenly spaced, and the first and the last of each line.
+fn chosen(mut doubts: Vec<(Line, u64)>, count: usize) -> Vec<(Line, u64)> {
+    doubts.sort_by_key(|&(line, _)| core::ptr::from_ref(line));
+    let stride = doubts.len().div_ceil(count).max(1);
+    let by_line = doubts.chunk_by(|a, b| core::ptr::eq(a.0, b.0));
+    by_line
+        .flat_map(|line| line[..line.len() - 1].iter().step_by(stride).chain(line.last()))
+        .copied()
+        .collect()
+}
+
+/// The most by which the true `other` can lie from the corrected `x`.
+fn distance<T: Scalar>(x: Traced<T>, other: Traced<T>) -> f64 {
+    let (a, b) = (x.pair.unrounded(), other.pair.unrounded());
+    let distance = if a == b { 0.0 } else { (a - b).hi.abs() * (1.0 + pow2(-50)) };
+    if distance.is_nan() { f64::INFINITY } else { distance + other.uncertainty().widen() }
+}

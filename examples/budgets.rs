@@ -20,7 +20,6 @@ fn main() {
 #[cfg(test)]
 mod tests {
     use twofold::prelude::*;
-    use twofold::trace::Traced64;
 
     use super::*;
 
@@ -33,8 +32,8 @@ mod tests {
     }
 
     #[test]
-    fn a_traced_number_makes_the_pass_certain() {
-        assert_error_within!(interest(Traced64::from(1e-9), 365.into()), relative = 1e-15);
+    fn a_closure_is_judged_with_its_branches() {
+        assert_error_within!(|| interest(Traced64::from(1e-9), 365.into()), relative = 1e-15);
     }
 
     #[test]

@@ -26,14 +26,13 @@ fn main() {
     let budget = Budget::relative(1e-12);
     println!("steps      value      error  uncertainty  verdict");
     for steps in (5..=30).step_by(5) {
-        let u = muller(steps);
+        let u = trace::judge(|| muller(steps));
         let (value, error, uncertainty) = (u.value(), u.error(), u.uncertainty());
         println!(
             "{steps:5} {value:10.5} {error:10.2e} {uncertainty:12.1e}  {:?}",
             u.verdict(budget)
         );
     }
-    let (u, trace) = trace::record(|| muller(15));
-    println!("\n{}", trace.explain(u));
-    println!("fixed: {} is {:?}", reduced(30), reduced(30).verdict(budget));
+    println!("\n{}", trace::judge(|| muller(15)).report());
+    println!("fixed: {:?}", trace::judge(|| reduced(30)).verdict(budget));
 }

@@ -19,10 +19,8 @@ fn stable_root(b: Real, c: Real) -> Real {
 
 fn main() {
     let (b, c, budget) = (Real::from(1e7), Real::from(0.3), Budget::relative(1e-12));
-    let (x, trace) = trace::record(|| textbook_root(b, c));
-    if let Err(exceeded) = x.check(budget) {
-        println!("{exceeded}\n\n{}", trace.explain(x));
+    if let Err(rejection) = trace::judge(|| textbook_root(b, c)).check(budget) {
+        println!("{rejection}");
     }
-    let fixed = stable_root(b, c);
-    println!("fixed: {fixed:e} is {:?}", fixed.verdict(budget));
+    println!("fixed: {:?}", trace::judge(|| stable_root(b, c)).verdict(budget));
 }

@@ -24,7 +24,8 @@ fn main() {
     let a = DMatrix::from_fn(12, 3, |month, power| Real::from(year(month)).powi(power as i32));
     let y = DVector::from_fn(12, |month, _| Real::from(year(month)).sqrt());
 
-    let (fit, trace) = trace::record(|| by_normal_equations(&a, &y).expect("full rank"));
-    println!("{}", trace.explain(fit[2]));
-    println!("fixed: {:.6e}", by_qr(&a, &y).expect("full rank")[2]);
+    let fit = trace::judge(|| by_normal_equations(&a, &y).expect("full rank")[2]);
+    println!("{}", fit.report());
+    let fixed = trace::judge(|| by_qr(&a, &y).expect("full rank")[2]);
+    println!("fixed: {} correct digits", fixed.correct_digits());
 }

@@ -151,7 +151,7 @@ impl Asked {
     }
 }
 
-fn in_order(order: Ordering) -> [f64; 2] {
+pub(super) fn in_order(order: Ordering) -> [f64; 2] {
     [f64::from(order as i8), 0.0]
 }
 

@@ -91,13 +91,12 @@ pub(crate) fn advance<T: Scalar, const N: usize>(
     let slip = uncertainty::of(op, certain, result);
     let remainder =
         if reach == 0.0 { 0.0 } else { remainder(op, operands, slopes, linear, result) };
-    // The rounding of the slopes and of their products.
-    let local = slip + remainder + pow2(-50) * linear;
-    let fed = if remainder > slip {
-        slip + remainder * realism(&{ operands }, &{ samples })
-    } else {
-        slip
-    };
+    // The rounding of the slopes and of their products, in which one sample can absorb another.
+    let rounding = pow2(-50) * linear;
+    let local = slip + remainder + rounding;
+    let likely_remainder =
+        if remainder > slip { remainder * realism(&{ operands }, &{ samples }) } else { 0.0 };
+    let fed = slip + likely_remainder + rounding;
     let samples = [sampled[0] + fed * weights[0], sampled[1] + fed * weights[1]];
     // Squared, the margin must leave the remainder of an ordinary product far below its slip.
     let margin = pow2(T::PRECISION as i32 / 3 + 1);

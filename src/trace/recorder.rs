@@ -1,6 +1,7 @@
 //! The recording in progress on each thread.
 
 use core::cell::{Cell, RefCell};
+use core::cmp::Ordering;
 use core::mem::ManuallyDrop;
 use core::panic::Location;
 use std::boxed::Box;
@@ -54,16 +55,28 @@ pub(super) enum Contrary {
         bits: u64,
         reach: f64,
     },
+    /// The next `left` such comparisons all come out as `order`.
+    Alike {
+        order: Ordering,
+        reach: f64,
+        left: u32,
+    },
 }
 
 impl Contrary {
-    fn applies_to(&mut self, call: &CloseCall) -> bool {
+    /// The floats to answer `asked` with, if not those of the corrected numbers.
+    fn answer(&mut self, asked: &Asked, call: &CloseCall) -> Option<[f64; 2]> {
+        let is_within = |reach: f64| call.is_rounded_to_tie || call.gap <= reach;
         match self {
-            Self::Once(ordinal) => *ordinal == call.ordinal,
-            Self::Pattern { bits, reach } if call.is_rounded_to_tie || call.gap <= *reach => {
-                core::mem::replace(bits, *bits >> 1) & 1 == 1
+            Self::Once(ordinal) => (*ordinal == call.ordinal).then(|| asked.contrary_answer()),
+            Self::Pattern { bits, reach } if is_within(*reach) => {
+                (core::mem::replace(bits, *bits >> 1) & 1 == 1).then(|| asked.contrary_answer())
             }
-            _ => false,
+            Self::Alike { order, reach, left } if is_within(*reach) && asked.is_comparison() => {
+                *left = left.checked_sub(1)?;
+                Some(branches::in_order(*order))
+            }
+            _ => None,
         }
     }
 }
@@ -257,8 +270,8 @@ pub(super) fn note_question(asked: &Asked, origins: [Origin; 2], line: Line) -> 
             let is_rounded_to_tie = course.mode == Mode::Corrected && gap > 0.0 && asked.is_tie();
             let call = CloseCall { ordinal, line, gap, sides, is_rounded_to_tie };
             trace.note_close_call(call);
-            if course.contrary.applies_to(&call) {
-                return asked.contrary_answer();
+            if let Some(answer) = course.contrary.answer(asked, &call) {
+                return answer;
             }
         }
         if course.mode == Mode::Corrected { asked.corrected_answer() } else { asked.values() }

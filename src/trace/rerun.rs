@@ -1,5 +1,6 @@
 //! Further runs of a computation, along the corrected numbers.
 
+use core::cmp::Ordering;
 use core::panic::AssertUnwindSafe;
 use std::vec::Vec;
 
@@ -53,11 +54,9 @@ impl<T: Scalar, F: FnMut() -> Traced<T>> Rerun<F> {
         let Some(&(first_line, _)) = doubts.first() else { return Ok((exact, None)) };
         let reach = sweep.doubts().map(|(_, reach)| reach).fold(0.0, f64::max);
         let singles = doubts.iter().map(|&(line, ordinal)| (line, Contrary::Once(ordinal)));
-        let patterns = patterns().take(MOST_PATTERNS.min(count / 4));
+        let together = together(reach).take(MOST_PATTERNS.min(count / 4).min(4 * doubts.len()));
         let (mut total, mut worst) = (0.0, (first_line, 0.0));
-        for (line, contrary) in
-            singles.chain(patterns.map(|bits| (first_line, Contrary::Pattern { bits, reach })))
-        {
+        for (line, contrary) in singles.chain(together.map(|contrary| (first_line, contrary))) {
             let other =
                 self.run(contrary).map(|(other, trace)| tightened(&Sweep::new(&trace), other));
             let distance = other.map_or(f64::INFINITY, |other| distance(exact, other));
@@ -72,12 +71,15 @@ impl<T: Scalar, F: FnMut() -> Traced<T>> Rerun<F> {
     }
 }
 
-/// All answers, every other one, and then random choices.
-fn patterns() -> impl Iterator<Item = u64> {
+/// Every answer changed, every answer alike, every other one changed, and then random choices.
+fn together(reach: f64) -> impl Iterator<Item = Contrary> {
+    let pattern = move |bits| Contrary::Pattern { bits, reach };
+    let alike = |order| Contrary::Alike { order, reach, left: u64::BITS };
     let next = |&bits: &u64| Some((bits ^ bits >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9));
-    [u64::MAX, u64::MAX / 3, !(u64::MAX / 3)]
-        .into_iter()
-        .chain(core::iter::successors(Some(0x9e37_79b9_7f4a_7c15), next))
+    let random = core::iter::successors(Some(0x9e37_79b9_7f4a_7c15), next);
+    core::iter::once(pattern(u64::MAX))
+        .chain([Ordering::Less, Ordering::Greater, Ordering::Equal].map(alike))
+        .chain([u64::MAX / 3, !(u64::MAX / 3)].into_iter().chain(random).map(pattern))
 }
 
 /// About `count` of the doubts, evenly spaced, and the first and the last of each line.

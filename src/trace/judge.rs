@@ -71,7 +71,7 @@ pub(super) fn judge_at<T: Scalar>(
         patience: 20 * trace.work() + 200_000,
     };
     let (judged, branches) = match rerun.exact_result() {
-        Ok((exact, doubt)) => (measured(plain, exact), Branches::Followed { doubt }),
+        Ok((exact, branches)) => (measured(plain, exact), branches),
         Err(branches) => (Traced { uncertainty: f64::INFINITY, ..plain }, branches),
     };
     Judgement { plain, judged: judged.into(), trace, branches }

@@ -40,7 +40,11 @@ impl Origin {
 
     #[inline(always)]
     pub const fn input(line: Line) -> Self {
-        Self { word: line, ..Self::CONSTANT }
+        Self {
+            word: line,
+            #[cfg(not(target_pointer_width = "64"))]
+            high: 0,
+        }
     }
 
     /// A number computed outside any recording has its thread's mark as its stamp, which is below

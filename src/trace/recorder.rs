@@ -164,9 +164,10 @@ pub(super) fn unrecorded() -> Origin {
 fn with_recording<R>(action: impl FnOnce(&mut Trace, &mut Course) -> R) -> Option<R> {
     RECORDING.with(
         #[inline(always)]
-        |cell| match &mut **cell.borrow_mut() {
-            Some((trace, course)) => Some(action(trace, course)),
-            None => None,
+        |cell| {
+            let mut recording = cell.borrow_mut();
+            let (trace, course) = recording.as_mut()?;
+            Some(action(trace, course))
         },
     )
 }

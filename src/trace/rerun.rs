@@ -40,8 +40,8 @@ impl<T: Scalar, F: FnMut() -> Traced<T>> Rerun<F> {
             .filter(|(_, trace)| trace.work() <= self.patience)
     }
 
-    /// The result on real numbers, with the doubtful line that matters most and by how much.
-    pub fn exact_result(&mut self) -> Result<(Traced<T>, Option<(Line, f64)>), Branches> {
+    /// The result on real numbers, and what became of the branches.
+    pub fn exact_result(&mut self) -> Result<(Traced<T>, Branches), Branches> {
         let (result, trace) = self.run(Contrary::Never).ok_or(Branches::Lost)?;
         let sweep = Sweep::new(&trace);
         let mut exact = tightened(&sweep, result);
@@ -51,7 +51,9 @@ impl<T: Scalar, F: FnMut() -> Traced<T>> Rerun<F> {
         if doubts.len() > 4 * count || trace.has_lost_close_calls {
             return Err(Branches::TooManyDoubts);
         }
-        let Some(&(first_line, _)) = doubts.first() else { return Ok((exact, None)) };
+        let Some(&(first_line, _)) = doubts.first() else {
+            return Ok((exact, Branches::Followed { doubt: None }));
+        };
         let reach = sweep.doubts().map(|(_, reach)| reach).fold(0.0, f64::max);
         let singles = doubts.iter().map(|&(line, ordinal)| (line, Contrary::Once(ordinal)));
         let together = together(reach).take(MOST_PATTERNS.min(count / 4).min(4 * doubts.len()));
@@ -67,7 +69,7 @@ impl<T: Scalar, F: FnMut() -> Traced<T>> Rerun<F> {
             }
         }
         exact.uncertainty += total;
-        Ok((exact, Some(worst)))
+        Ok((exact, Branches::Followed { doubt: Some(worst) }))
     }
 }
 

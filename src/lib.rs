@@ -62,6 +62,9 @@ pub use reduce::{
 #[cfg(feature = "rayon")]
 pub use reduce::{par_dot, par_sum};
 pub use scalar::Scalar;
+#[cfg(feature = "runtime")]
+#[doc(hidden)]
+pub use trace::runtime;
 
 /// The types, the assertions and the iterator adaptors: `use twofold::prelude::*`.
 pub mod prelude {

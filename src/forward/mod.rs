@@ -50,6 +50,20 @@ pub(crate) trait Tracked: Copy {
     #[track_caller]
     fn asked(self, question: Question, other: Self) -> (Self::Plain, Self::Plain);
 
+    /// The values, for a test of approximate equality.
+    #[cfg(any(feature = "approx", feature = "simba"))]
+    #[inline(always)]
+    fn matched(self, other: Self) -> (Self::Plain, Self::Plain) {
+        (self.pair().value, other.pair().value)
+    }
+
+    /// The value, for code that goes on without the error.
+    #[inline(always)]
+    #[track_caller]
+    fn released(self) -> Self::Plain {
+        self.pair().value
+    }
+
     /// A float that belongs to the formula, not to its data.
     fn constant(x: Self::Plain) -> Self;
 

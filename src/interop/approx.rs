@@ -1,6 +1,7 @@
 //! approx, which compares values only: 0.5 for nalgebra and ndarray, and the current release.
 
 use crate::Scalar;
+use crate::forward::Tracked;
 
 macro_rules! approx_traits {
     ($number:ident) => {
@@ -17,7 +18,8 @@ macro_rules! approx_traits {
                 Self::exact(T::default_epsilon())
             }
             fn abs_diff_eq(&self, other: &Self, epsilon: Self) -> bool {
-                self.value().abs_diff_eq(&other.value(), epsilon.value())
+                let (a, b) = self.matched(*other);
+                a.abs_diff_eq(&b, epsilon.value())
             }
         }
 
@@ -28,7 +30,8 @@ macro_rules! approx_traits {
                 }
             )*
             fn relative_eq(&self, other: &Self, epsilon: Self, max_relative: Self) -> bool {
-                self.value().relative_eq(&other.value(), epsilon.value(), max_relative.value())
+                let (a, b) = self.matched(*other);
+                a.relative_eq(&b, epsilon.value(), max_relative.value())
             }
         }
 
@@ -37,10 +40,11 @@ macro_rules! approx_traits {
                 T::default_max_ulps()
             }
             fn ulps_eq(&self, other: &Self, epsilon: Self, max_ulps: u32) -> bool {
-                self.value().ulps_eq(&other.value(), epsilon.value(), max_ulps)
+                let (a, b) = self.matched(*other);
+                a.ulps_eq(&b, epsilon.value(), max_ulps)
             }
         }
     };
 }
 
-for_both_numbers!(approx_traits);
+for_each_number!(approx_traits);

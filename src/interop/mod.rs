@@ -1,8 +1,16 @@
 //! The traits of other crates, one crate a file. Each forwards to the inherent methods.
 
-/// Applies a macro to `Twofold` and, where it exists, to `Traced`.
-macro_rules! for_both_numbers {
+/// Applies a macro to `Twofold` and, where they exist, to `Traced` and the runtime's float.
+macro_rules! for_each_number {
     ($implement:ident) => {
+        for_each_number!(public $implement);
+        #[cfg(feature = "runtime")]
+        const _: () = {
+            use $crate::trace::runtime::TrackedFloat;
+            $implement!(TrackedFloat);
+        };
+    };
+    (public $implement:ident) => {
         const _: () = {
             use $crate::Twofold;
             $implement!(Twofold);
@@ -53,6 +61,8 @@ mod num_complex;
 mod num_traits;
 #[cfg(feature = "quickcheck")]
 mod quickcheck;
+#[cfg(feature = "rand")]
+mod rand;
 #[cfg(feature = "rug")]
 mod rug;
 #[cfg(feature = "serde")]

@@ -34,4 +34,4 @@ macro_rules! scalar_on_the_left {
     };
 }
 
-for_both_numbers!(scalar_on_the_left);
+for_each_number!(scalar_on_the_left);

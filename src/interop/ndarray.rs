@@ -183,4 +183,4 @@ macro_rules! scalar_operand {
     )*};
 }
 
-for_both_numbers!(scalar_operand);
+for_each_number!(scalar_operand);

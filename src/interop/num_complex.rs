@@ -42,4 +42,4 @@ macro_rules! real_on_the_left {
     )*};
 }
 
-for_both_numbers!(real_on_the_left);
+for_each_number!(real_on_the_left);

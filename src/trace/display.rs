@@ -74,7 +74,7 @@ impl fmt::Display for Report {
 
 impl Report {
     fn headline(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let result = self.number(self.result);
+        let result = number(self.result, self.is_single);
         match self.correct_digits {
             _ if !self.result.is_known() => write!(f, "{result} has an unknown error")?,
             1 => write!(f, "{result} has 1 correct digit")?,
@@ -127,23 +127,8 @@ impl Report {
         Ok(())
     }
 
-    /// In the width of the result, unless the number needs more.
-    fn number(&self, x: Tf64) -> String {
-        let single = Tf32::round_from(x);
-        let is_single = self.is_single && f64::from(single.value) == x.value;
-        let value =
-            if is_single { format!("{:?}", single.value) } else { format!("{:?}", x.value) };
-        if x.error() == 0.0 { value } else { format!("{value}[{:.3e}]", x.error()) }
-    }
-
     fn example(&self, site: &Site, operands: &[Tf64]) -> String {
-        let operands: Vec<String> = operands.iter().map(|&x| self.number(x)).collect();
-        match &operands[..] {
-            [a, b] if !site.operation.starts_with(char::is_alphabetic) => {
-                format!("{a} {} {b}", site.operation)
-            }
-            _ => format!("{} of {}", site.operation, operands.join(", ")),
-        }
+        example(site.operation, operands, self.is_single)
     }
 
     fn fault_row(&self, fault: &Fault) -> Row {
@@ -179,6 +164,23 @@ impl Report {
     fn branch_row(&self, branch: &UnstableBranch) -> Row {
         let example = self.example(&branch.site, &branch.example);
         [times(branch.count), place(&branch.site), format!("first: {example}")]
+    }
+}
+
+/// In the width of the result, unless the number needs more.
+fn number(x: Tf64, is_single: bool) -> String {
+    let single = Tf32::round_from(x);
+    let is_single = is_single && f64::from(single.value) == x.value;
+    let value = if is_single { format!("{:?}", single.value) } else { format!("{:?}", x.value) };
+    if x.error() == 0.0 { value } else { format!("{value}[{:.3e}]", x.error()) }
+}
+
+/// An operation with its operands, such as `-3.0[7.000e0] < 0.0`.
+pub(super) fn example(operation: &str, operands: &[Tf64], is_single: bool) -> String {
+    let operands: Vec<String> = operands.iter().map(|&x| number(x, is_single)).collect();
+    match &operands[..] {
+        [a, b] if !operation.starts_with(char::is_alphabetic) => format!("{a} {operation} {b}"),
+        _ => format!("{operation} of {}", operands.join(", ")),
     }
 }
 

@@ -35,11 +35,15 @@ mod recording;
 mod replay;
 mod report;
 mod rerun;
+#[cfg(feature = "runtime")]
+#[doc(hidden)]
+pub mod runtime;
 mod sum;
 mod sweep;
 mod tape;
 mod uncertainty;
 mod verdict;
+mod word_map;
 
 pub use judge::{Computation, Judgement, Rejection, judge, judge_with_limit};
 pub use number::{Traced, Traced32, Traced64};

@@ -81,12 +81,14 @@ macro_rules! casts {
                 }
             )*
             #[inline]
+            #[track_caller]
             fn to_f32(&self) -> Option<f32> {
-                self.value().to_f32()
+                self.released().to_f32()
             }
             #[inline]
+            #[track_caller]
             fn to_f64(&self) -> Option<f64> {
-                self.value().to_f64()
+                self.released().to_f64()
             }
         }
 
@@ -116,8 +118,8 @@ macro_rules! casts {
         )*
         casts!(@as [T: Scalar] f32 => $number<T>, |x| Tracked::from_float(x.into()));
         casts!(@as [T: Scalar] f64 => $number<T>, |x| Tracked::from_float(x));
-        casts!(@as [T: Scalar] $number<T> => f32, |x| x.value().widen() as f32);
-        casts!(@as [T: Scalar] $number<T> => f64, |x| x.value().widen());
+        casts!(@as [T: Scalar] $number<T> => f32, |x| x.released().widen() as f32);
+        casts!(@as [T: Scalar] $number<T> => f64, |x| x.released().widen());
         casts!(@as [T: Scalar, U: Scalar] $number<T> => $number<U>, |x| Tracked::converted(x.widened()));
     };
     (@as [$($generics:tt)*] $source:ty => $target:ty, |$x:ident| $cast:expr) => {
@@ -132,4 +134,4 @@ macro_rules! casts {
     };
 }
 
-for_both_numbers!(casts);
+for_each_number!(casts);

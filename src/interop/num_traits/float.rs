@@ -86,7 +86,7 @@ macro_rules! float_traits {
             #[inline]
             #[track_caller]
             fn is_zero(&self) -> bool {
-                *self == T::zero()
+                *self == Self::exact(T::zero())
             }
         }
 
@@ -96,7 +96,7 @@ macro_rules! float_traits {
             #[inline]
             #[track_caller]
             fn is_one(&self) -> bool {
-                *self == T::one()
+                *self == Self::exact(T::one())
             }
         }
 
@@ -106,19 +106,6 @@ macro_rules! float_traits {
 
         impl<T: Scalar + ConstOne> ConstOne for $number<T> {
             const ONE: Self = Self::exact(T::ONE);
-        }
-
-        /// Radix 10 only.
-        impl<T: Scalar> Num for $number<T> {
-            type FromStrRadixErr = ParseTwofoldError;
-
-            #[track_caller]
-            fn from_str_radix(text: &str, radix: u32) -> Result<Self, ParseTwofoldError> {
-                match radix {
-                    10 => core::str::FromStr::from_str(text),
-                    _ => Err(ParseTwofoldError::UnsupportedRadix(radix)),
-                }
-            }
         }
 
         impl<T: Scalar> Signed for $number<T> {
@@ -144,4 +131,23 @@ macro_rules! float_traits {
     )*};
 }
 
-for_both_numbers!(float_traits);
+for_each_number!(float_traits);
+
+macro_rules! parsing {
+    ($number:ident) => {
+        /// Radix 10 only.
+        impl<T: Scalar> Num for $number<T> {
+            type FromStrRadixErr = ParseTwofoldError;
+
+            #[track_caller]
+            fn from_str_radix(text: &str, radix: u32) -> Result<Self, ParseTwofoldError> {
+                match radix {
+                    10 => core::str::FromStr::from_str(text),
+                    _ => Err(ParseTwofoldError::UnsupportedRadix(radix)),
+                }
+            }
+        }
+    };
+}
+
+for_each_number!(public parsing);

@@ -58,12 +58,12 @@ macro_rules! operator_traits {
             #[track_caller]
             fn pow(self, exponent: $rhs) -> $number {
                 let exponent: $exponent = exponent.clone();
-                self.$method(operator_traits!(@argument $method exponent))
+                self.$method(operator_traits!(@argument $method exponent, $number))
             }
         }
     };
-    (@argument powi $exponent:ident) => { i32::from($exponent) };
-    (@argument powf $exponent:ident) => { $exponent };
+    (@argument powi $exponent:ident, $number:ty) => { i32::from($exponent) };
+    (@argument powf $exponent:ident, $number:ty) => { <$number>::from($exponent) };
 }
 
-for_both_numbers!(operator_traits);
+for_each_number!(operator_traits);

@@ -1,6 +1,5 @@
 //! The derivatives of a result by its inputs: the problem's own condition.
 
-use std::collections::HashMap;
 use std::vec;
 
 use crate::Tf64;
@@ -9,6 +8,7 @@ use crate::math::Op;
 use crate::trace::Trace;
 use crate::trace::derivative::derivative;
 use crate::trace::tape::{Provenance, Step};
+use crate::trace::word_map::WordMap;
 
 /// `Σ |x·∂y/∂x|` over the inputs of the node `last`, of which equal ones count as one. So does a
 /// plain operand that equals an input.
@@ -16,8 +16,15 @@ use crate::trace::tape::{Provenance, Step};
 /// The derivatives are twofolds. In plain floats they would cancel just where the formula does, and
 /// an unstable formula would pass for an ill-conditioned problem.
 pub(super) fn sensitivity(trace: &Trace, last: usize) -> f64 {
-    let (mut influences, mut inputs) =
-        (vec![Dd::ZERO; trace.len()], HashMap::<u64, (Dd, bool)>::new());
+    let (mut influences, mut inputs) = (vec![Dd::ZERO; trace.len()], WordMap::default());
+    trace.tape.forwards(|step| {
+        for operand in step.operands() {
+            let is_input = !matches!(operand.from, Provenance::Node(_) | Provenance::Constant);
+            if is_input && !is_round(operand.pair) {
+                inputs.insert(operand.pair.value.to_bits(), Dd::ZERO);
+            }
+        }
+    });
     influences[last] = Dd::ONE;
     trace.tape.backwards(|step| {
         let influence = influences[step.index];
@@ -26,21 +33,15 @@ pub(super) fn sensitivity(trace: &Trace, last: usize) -> f64 {
                 Provenance::Node(node) => {
                     influences[node] = influences[node] + influence * slope(step, which)
                 }
-                _ if is_round(operand.pair) => {}
-                from => {
-                    let (total, is_input) =
-                        inputs.entry(operand.pair.value.to_bits()).or_insert((Dd::ZERO, false));
-                    *total = *total + influence * slope(step, which);
-                    *is_input |= !matches!(from, Provenance::Constant);
+                _ => {
+                    if let Some(total) = inputs.get_mut(&operand.pair.value.to_bits()) {
+                        *total = *total + influence * slope(step, which);
+                    }
                 }
             }
         }
     });
-    let inputs = inputs.iter().filter(|(_, (_, is_input))| *is_input);
-    let terms: vec::Vec<f64> =
-        inputs.map(|(&bits, (slope, _))| (f64::from_bits(bits) * slope.hi).abs()).collect();
-    // The map's order varies from run to run.
-    crate::exact_sum(&terms).abs()
+    inputs.iter().map(|(&bits, slope)| (f64::from_bits(bits) * slope.hi).abs()).sum::<f64>().abs()
 }
 
 /// Whether the number is more likely a constant of the formula than data.
@@ -49,10 +50,12 @@ fn is_round(x: Tf64) -> bool {
         && (x.value.to_bits() << 12 == 0 || x.value.abs() <= 16.0 && x.value.fract() == 0.0)
 }
 
+#[inline(always)]
 fn slope(step: &Step, which: usize) -> Dd {
     let point @ [x, y, _] = step.slots.map(|operand| operand.pair.unrounded());
     let result = step.result.unrounded();
     match step.op {
+        Op::Add => Dd::ONE,
         Op::Mul | Op::MulAdd => [y, x, Dd::ONE][which],
         Op::Div => [Dd::ONE, -result][which] / y,
         Op::Sqrt => Dd::from(0.5) / result,

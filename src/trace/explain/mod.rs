@@ -20,7 +20,7 @@ use self::sites::Place;
 pub(super) use self::sites::is_plumbing;
 use super::report::Branches;
 use super::sweep::Sweep;
-use super::tape::{Provenance, Step};
+use super::tape::{Operand, Provenance, Step};
 use super::{FaultKind, Report, SourceKind, Trace, Traced};
 use crate::math::Op;
 use crate::{Scalar, Tf64};
@@ -187,29 +187,39 @@ fn blame(
 
 /// What went wrong at this step, unless it has that from an earlier one.
 fn fault(step: &Step) -> Option<FaultKind> {
-    let (operands, value) = (step.operands(), step.result.value);
-    if step.result.is_known() {
-        let least_normal =
-            if step.is_single { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE };
-        let is_fresh = || {
-            operands.iter().all(|x| x.pair.value.abs() >= least_normal || x.pair.is_exact_zero())
-        };
+    let is_unknown_input =
+        |x: &Operand| !x.pair.is_known() && !matches!(x.from, Provenance::Node(_));
+    if !step.result.is_known() && step.operands().iter().any(is_unknown_input) {
+        return Some(FaultKind::Input);
+    }
+    own_fault(step.op, step.is_single, &step.slots.map(|x| x.pair)[..step.arity], step.result)
+}
+
+/// What went wrong in an operation whose operands were sound.
+#[inline(always)]
+pub(super) fn own_fault(
+    op: Op,
+    is_single: bool,
+    operands: &[Tf64],
+    result: Tf64,
+) -> Option<FaultKind> {
+    let value = result.value;
+    if result.is_known() {
+        let least_normal = if is_single { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE };
+        let is_fresh =
+            || operands.iter().all(|x| x.value.abs() >= least_normal || x.is_exact_zero());
         // Sums are exact down there. A subnormal product's error rounds to zero, whatever it is.
-        let is_rounded = || match step.op {
+        let is_rounded = || match op {
             Op::Mul | Op::Div | Op::Pow | Op::Exp | Op::Exp2 | Op::Convert => {
-                value != 0.0 || step.result.error != 0.0
+                value != 0.0 || result.error != 0.0
             }
             _ => false,
         };
         return (value.abs() < least_normal && is_rounded() && is_fresh())
             .then_some(FaultKind::Underflow);
     }
-    let mut unknown = operands.iter().filter(|x| !x.pair.is_known());
     match value {
-        _ if unknown.clone().any(|x| !matches!(x.from, Provenance::Node(_))) => {
-            Some(FaultKind::Input)
-        }
-        _ if unknown.next().is_some() => None,
+        _ if operands.iter().any(|x| !x.is_known()) => None,
         _ if value.is_nan() => Some(FaultKind::NaN),
         _ if value.is_infinite() => Some(FaultKind::Overflow),
         _ => Some(FaultKind::Domain),

@@ -52,6 +52,7 @@ impl<'a> Places<'a> {
         Self { trace, neighbours }
     }
 
+    #[inline(always)]
     pub fn of(&self, step: &Step) -> Place {
         let changes = &self.trace.scope_changes;
         let scope =

@@ -7,6 +7,7 @@ use crate::trace::Trace;
 use crate::trace::origin::Line;
 use crate::trace::recording::ScopeId;
 use crate::trace::report::Site;
+use crate::trace::word_map::WordMap;
 
 /// Where an operation ran.
 #[derive(Clone, Copy)]
@@ -30,15 +31,16 @@ type Address = *const Location<'static>;
 pub(super) struct Sites<'a> {
     trace: &'a Trace,
     /// Spares each operation the comparison of paths.
-    by_address: HashMap<(Address, ScopeId, [Option<Address>; 2]), usize>,
+    by_address: WordMap<(Address, ScopeId, [Option<Address>; 2]), usize>,
     by_line: HashMap<(&'static str, u32, ScopeId, Option<u32>), usize>,
 }
 
 impl<'a> Sites<'a> {
     pub fn new(trace: &'a Trace) -> Self {
-        Self { trace, by_address: HashMap::new(), by_line: HashMap::new() }
+        Self { trace, by_address: WordMap::default(), by_line: HashMap::new() }
     }
 
+    #[inline]
     pub fn number(&mut self, place: Place) -> usize {
         let key = (
             place.line as Address,

@@ -69,9 +69,9 @@ macro_rules! crossings {
 }
 
 crossings! {
-    [] In: f32, f64 => TrackedFloat<Self>, |x, _| TrackedFloat::exact(x);
+    [T: Scalar] In: T => TrackedFloat<T>, |x, _| TrackedFloat::exact(x);
     [T] In: TrackedFloat<T> => Self, |x, _| x;
-    [] Out: f32, f64 => Self, |x, _| x;
+    [T: Scalar] Out: T => Self, |x, _| x;
     [D] D: bool, char, String, &str, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize
         => Self, |x, _| x;
     [D, X: Cross<D>] D: Option<X> => Option<X::Other>, |x, line| x.map(|x| x.cross(line));

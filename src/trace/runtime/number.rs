@@ -177,10 +177,10 @@ plain_operands!(f32, &f32, f64, &f64);
 macro_rules! operators {
     ($($op:ident $method:ident $assign:ident $assign_method:ident),*) => {$(
         operators!(@sides $op $method, [T: Scalar] TrackedFloat<T>: TrackedFloat<T>, TrackedFloat<T>);
-        operators!(@sides $op $method, [] F64: F64, f64);
-        operators!(@sides $op $method, [] F64: f64, F64);
-        operators!(@sides $op $method, [] F32: F32, f32);
-        operators!(@sides $op $method, [] F32: f32, F32);
+        operators!(@mixed $op $method, F64: F64, f64);
+        operators!(@mixed $op $method, F64: f64, F64);
+        operators!(@mixed $op $method, F32: F32, f32);
+        operators!(@mixed $op $method, F32: f32, F32);
 
         operators!(@assign $method $op $assign $assign_method, [T: Scalar] TrackedFloat<T>, TrackedFloat<T>);
         operators!(@assign $method $op $assign $assign_method, [T: Scalar] TrackedFloat<T>, &TrackedFloat<T>);
@@ -192,6 +192,11 @@ macro_rules! operators {
         operators!(@one $op $method, $generics $number: $lhs, &$rhs);
         operators!(@one $op $method, $generics $number: &$lhs, $rhs);
         operators!(@one $op $method, $generics $number: &$lhs, &$rhs);
+    };
+    // Each side takes one kind of reference, as on the plain type: `x - &unknown` infers from that.
+    (@mixed $op:ident $method:ident, $number:ty: $lhs:ty, $rhs:ty) => {
+        operators!(@one $op $method, [] $number: $lhs, $rhs);
+        operators!(@one $op $method, [] $number: &$lhs, $rhs);
     };
     (@one $op:ident $method:ident, [$($generics:tt)*] $number:ty: $lhs:ty, $rhs:ty) => {
         impl<$($generics)*> core::ops::$op<$rhs> for $lhs {

@@ -149,6 +149,7 @@ impl Walker<'_> {
                 let name = path.path.get_ident().map(ToString::to_string).unwrap_or_default();
                 Kind::Variable { initial: self.variables.get(&name).copied().flatten() }
             }
+            Expr::Paren(_) => Kind::Parentheses,
             _ => Kind::Other,
         }
     }

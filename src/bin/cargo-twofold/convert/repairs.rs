@@ -62,6 +62,8 @@ pub enum Rewrite {
     Cast,
     ConstCast { from_tracked: bool, to_tracked: bool },
     ConstOperation,
+    /// A call that ends the loans among its arguments, which would last to the end of the statement.
+    Returning,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -193,6 +195,7 @@ impl Rewrite {
                     Edit::Replace((keyword.0, target.1), rest.into()),
                 ]
             }
+            (Self::Returning, _) => vec![wrap(node.span, "({ let __result = ", "; __result })")],
             (_, Kind::Negation) => {
                 vec![
                     wrap(node.span, &constant("neg"), ")"),

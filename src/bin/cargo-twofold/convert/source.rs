@@ -59,6 +59,7 @@ pub enum Kind {
         right: Span,
     },
     Negation,
+    Parentheses,
     Call {
         callee: Span,
         arguments: Vec<Span>,
@@ -159,10 +160,18 @@ impl Source {
 
     /// The smallest expression that holds `span`.
     pub fn node_around(&self, span: Span) -> Option<&Node> {
-        self.nodes
-            .iter()
-            .filter(|node| contains(node.span, span))
-            .min_by_key(|node| node.span.1 - node.span.0)
+        Some(&self.nodes[self.index_around(span)?])
+    }
+
+    /// The same without its parentheses, which the compiler counts as part of it.
+    pub fn bare_node_around(&self, span: Span) -> Option<&Node> {
+        let from_outside = &self.nodes[self.index_around(span)?..];
+        from_outside.iter().find(|node| !matches!(node.kind, Kind::Parentheses))
+    }
+
+    fn index_around(&self, span: Span) -> Option<usize> {
+        let around = self.nodes.iter().enumerate().filter(|(_, node)| contains(node.span, span));
+        around.min_by_key(|(_, node)| node.span.1 - node.span.0).map(|(index, _)| index)
     }
 
     pub fn line_at(&self, offset: usize) -> usize {

@@ -41,12 +41,12 @@ impl Survey {
                 survey.visit_file(file);
             }
         }
-        let mut pending: Vec<String> = survey.const_functions.iter().cloned().collect();
-        while let Some(name) = pending.pop() {
-            let called = survey.mentions.remove(&name).unwrap_or_default();
-            pending.extend(
-                called.into_iter().filter(|word| survey.const_functions.insert(word.clone())),
-            );
+        for names in [&mut survey.const_functions, &mut survey.given_literals] {
+            let mut pending: Vec<String> = names.iter().cloned().collect();
+            while let Some(name) = pending.pop() {
+                let called = survey.mentions.get(&name).into_iter().flatten();
+                pending.extend(called.filter(|&word| names.insert(word.clone())).cloned());
+            }
         }
         survey
     }

@@ -15,9 +15,10 @@ pub(super) fn of(fault: &Fault, sources: &[Source]) -> Vec<Remedy> {
         .filter_map(|&(file, at)| Some((file, at, sources[file].node_around(at)?)));
     for (depth, (file, at, node)) in nodes.enumerate() {
         let source = &sources[file];
+        let bare = source.bare_node_around(at).unwrap_or(node);
         let fixes = match &*fault.code {
-            "E0605" | "E0606" if depth == 0 => for_cast(fault, node),
-            "E0015" | "E0658" if depth == 0 => for_constant(fault, node, source),
+            "E0605" | "E0606" if depth == 0 => for_cast(fault, bare),
+            "E0015" | "E0658" if depth == 0 => for_constant(fault, bare, source),
             _ if fault.is_about_tracking || fault.code == "E0512" => {
                 for_bound(fault, at, node, source)
             }
@@ -85,6 +86,11 @@ fn reentry(call: &Node, source: &Source) -> Option<Fix> {
     (is_call && is_free && !call.is_const).then(|| enter(call.span))
 }
 
+fn returning(call: &Node) -> Option<Fix> {
+    let is_call = matches!(call.kind, Kind::Method { .. } | Kind::Call { is_constructor: false, .. });
+    is_call.then_some(Fix::Rewrite(call.span, Rewrite::Returning))
+}
+
 /// One call can have several wrong arguments.
 fn for_mismatches(mismatches: &[Mismatch], sources: &[Source]) -> Vec<Remedy> {
     let Some(file) = mismatches.first().map(|mismatch| mismatch.place.0) else { return Vec::new() };
@@ -143,7 +149,8 @@ fn for_mismatch(mismatch: &Mismatch, source: &Source) -> Vec<Vec<Fix>> {
     for &direction in &mismatch.directions {
         let cross = Fix::Wrap(node.span, Wrap::Cross(direction, mismatch.passing));
         let back = outer.filter(|_| direction == Out).and_then(|call| reentry(call, source));
-        fixes.push([cross].into_iter().chain(back).collect());
+        let lender = outer.filter(|_| mismatch.passing == Passing::Mutable);
+        fixes.push([cross].into_iter().chain(back).chain(lender.and_then(returning)).collect());
     }
     fixes
 }
@@ -253,7 +260,16 @@ fn for_bound(fault: &Fault, at: Span, node: &Node, source: &Source) -> Vec<Vec<F
                 );
                 fixes.push(vec![Fix::Wrap(right, Wrap::Cross(Out, Passing::Value))]);
             }
-            "+" | "-" | "*" | "/" | "%" => fixes.extend([vec![leave(right)], vec![leave(left)]]),
+            "+" | "-" | "*" | "/" | "%" => {
+                if fault.message.contains("`&f") {
+                    fixes.push(vec![Fix::Wrap(right, Wrap::Cross(In, Passing::Shared))]);
+                }
+                if fault.message.contains("`&") {
+                    fixes.push(vec![enter(left)]);
+                    fixes.push(vec![Fix::Wrap(left, Wrap::Cross(In, Passing::Shared))]);
+                }
+                fixes.extend([vec![leave(right)], vec![leave(left)]]);
+            }
             _ => fixes.extend([vec![enter(left), enter(right)], vec![leave(left), leave(right)]]),
         },
         Kind::Macro { ref arguments } => {

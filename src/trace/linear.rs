@@ -34,7 +34,8 @@ impl Drift {
 pub(crate) fn weights(seed: u64) -> [f64; 2] {
     let mixed = seed.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     let mixed = (mixed ^ mixed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    [(mixed >> 32) as i32, (mixed ^ mixed >> 37) as i32].map(|bits| f64::from(bits) * pow2(-31))
+    let weight = |bits: u64| f64::from(bits as i32) * pow2(-31);
+    [weight(mixed >> 32), weight(mixed ^ mixed >> 37)]
 }
 
 /// The derivatives at the corrected operands. One that is not finite, or whose operand has no

@@ -152,7 +152,7 @@ fn derived_from<T: Scalar, const N: usize>(
         Drift::default()
     } else {
         let samples = core::array::from_fn(|index| operands[index].samples());
-        let estimates = entries.map(|entry| entry.estimate);
+        let estimates: [Estimate; N] = core::array::from_fn(|index| entries[index].estimate);
         linear::advance(op, estimates, samples, narrowed::<T>(result), linear::weights(serial)).0
     };
     Shadow { error: result.error, drift, origin, culprit: culprit::<T>(op, operands, result, line) }

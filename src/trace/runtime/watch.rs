@@ -161,7 +161,7 @@ pub(super) fn note_operation<const N: usize>(
         watch.pass(line);
         watch.distances.follow(op, operands, origin);
         watch.left = None;
-        let pairs = entries.map(|entry| entry.estimate.pair);
+        let pairs: [Tf64; N] = core::array::from_fn(|index| entries[index].estimate.pair);
         if let Some(kind) = own_fault(op, is_single, &pairs, result) {
             watch.add_event(fault_name(kind), || example(op.name(), &pairs, is_single));
         }
@@ -173,7 +173,7 @@ pub(super) fn note_operation<const N: usize>(
 #[inline(never)]
 pub(super) fn note_question(question: Question, sides: &[F64; 2], is_single: bool, line: Line) {
     with_watch(|watch| {
-        let asked = Asked::new(question, sides.each_ref().map(F64::estimate), is_single);
+        let asked = Asked::new(question, [sides[0].estimate(), sides[1].estimate()], is_single);
         let is_own = watch.pass(line);
         if let Some(assertion) = watch.assertions.last_mut().filter(|_| asked.is_comparison()) {
             let limited = watch.distances.limited_by(question, sides);

@@ -51,8 +51,10 @@ const FLOAT_METHODS: [&str; 33] = [
 const SERIALISERS: [&str; 6] =
     ["to_string", "to_vec", "to_writer", "to_value", "serialize", "encode"];
 
+pub const LEAST_IN_A_TABLE: usize = 8;
+
 /// The count of float literals, if the expression is made of literals alone.
-fn literal_floats(expression: &Expr) -> Option<usize> {
+pub fn literal_floats(expression: &Expr) -> Option<usize> {
     match expression {
         Expr::Lit(literal) => Some(tokens::is_float(&literal.lit).into()),
         Expr::Unary(syn::ExprUnary { op: UnOp::Neg(_), expr, .. })
@@ -69,7 +71,7 @@ fn literal_floats(expression: &Expr) -> Option<usize> {
 }
 
 fn is_table(expression: &Expr) -> bool {
-    let least = if matches!(expression, Expr::Array(_)) { 8 } else { 1 };
+    let least = if matches!(expression, Expr::Array(_)) { LEAST_IN_A_TABLE } else { 1 };
     literal_floats(expression).is_some_and(|count| count >= least)
 }
 

@@ -7,6 +7,7 @@ use syn::visit::Visit;
 use syn::{Block, Expr, ImplItem, Lit, Macro, MacroDelimiter, Pat, Token};
 
 use super::edits::{Edit, Layer};
+use super::expressions::{LEAST_IN_A_TABLE, literal_floats};
 use super::items::{Context, Walker};
 use super::source::Purpose;
 use super::tokens::{self, is_punct};
@@ -71,8 +72,10 @@ impl Walker<'_> {
             Expr::Assign(named) => span(&named.right),
             _ => span(argument),
         });
+        let floats: Option<usize> = list.iter().map(literal_floats).sum();
+        let is_table = name == "vec" && floats.is_some_and(|count| count >= LEAST_IN_A_TABLE);
         self.node(at, Kind::Macro { arguments: arguments.collect() }, false, |walker| {
-            walker.arguments(call)
+            if is_table { walker.table_in_a_vector(call) } else { walker.arguments(call) }
         });
         if matches!(call.delimiter, MacroDelimiter::Brace(_)) && is_statement {
             return;
@@ -94,6 +97,14 @@ impl Walker<'_> {
             }
             self.mark(at, call.tokens.clone(), &format!("asserting({extra_lines}), {{ "), " })");
         }
+    }
+
+    /// As calls in one function, thousands of literals would take minutes to compile.
+    fn table_in_a_vector(&mut self, call: &Macro) {
+        let (at, inside) = (span(call), span(&call.tokens));
+        self.change(at, Purpose::Upkeep, Edit::wrap(at, Layer::Conversion, "(", ")[0].to_vec()"));
+        self.change(at, Purpose::Upkeep, Edit::wrap(inside, Layer::Statement, "const { &[", "] }"));
+        self.as_constant(|walker| walker.arguments(call));
     }
 
     pub fn mark_printing(&mut self, at: Span, tokens: TokenStream) {

@@ -60,7 +60,10 @@ pub enum Wrap {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Rewrite {
     Cast,
-    ConstCast { from_tracked: bool, to_tracked: bool },
+    ConstCast {
+        from_tracked: bool,
+        to_tracked: bool,
+    },
     ConstOperation,
     /// A call that ends the loans among its arguments, which would last to the end of the statement.
     Returning,

@@ -45,8 +45,9 @@ pub fn bridges(metadata: &Metadata) -> Bridges {
 
 /// The bridge that is at fault if this file of the runtime does not compile.
 pub fn bridge_of(file: &Path) -> Option<String> {
-    let is_bridge = file.parent()?.ends_with("runtime/src/interop");
-    is_bridge.then(|| Some(file.file_stem()?.to_str()?.replace('_', "-")))?
+    let is_bridge =
+        |path: &&Path| path.parent().is_some_and(|up| up.ends_with("runtime/src/interop"));
+    Some(file.ancestors().find(is_bridge)?.file_stem()?.to_str()?.replace('_', "-"))
 }
 
 pub fn write(folder: &Path, bridges: &Bridges) -> Result<()> {
@@ -74,7 +75,7 @@ fn manifest(bridges: &Bridges) -> Result<String> {
     let minor = |name: &str| {
         bridges.get(name).filter(|version| version.major == 0).map(|version| version.minor)
     };
-    let mut features = BTreeSet::from(["std", "runtime"]);
+    let mut features = BTreeSet::from(["std", "runtime", "no-slices"]);
     features.extend(bridges.keys().map(String::as_str));
     features.extend((minor("rand") == Some(8)).then_some("rand-0-8"));
     features.extend(minor("simba").is_some_and(|minor| minor <= 8).then_some("simba-0-8"));
@@ -94,6 +95,7 @@ fn manifest(bridges: &Bridges) -> Result<String> {
     for (name, original) in own
         .iter()
         .filter(|(name, spec)| spec.get("optional").is_none() || versions.contains_key(name))
+        .filter(|&(name, _)| name != "fearless_simd")
     {
         let dependency = &mut manifest["dependencies"][name];
         let version = original.as_str().or_else(|| original["version"].as_str()).unwrap_or("*");
@@ -104,7 +106,7 @@ fn manifest(bridges: &Bridges) -> Result<String> {
             dependency["package"] = value(package);
         }
         let needed: &[&str] = match name {
-            "fearless_simd" | "num-traits" | "ndarray" => &["std"],
+            "num-traits" | "ndarray" => &["std"],
             "serde" => &["std", "derive"],
             _ => &[],
         };

@@ -87,7 +87,8 @@ fn reentry(call: &Node, source: &Source) -> Option<Fix> {
 }
 
 fn returning(call: &Node) -> Option<Fix> {
-    let is_call = matches!(call.kind, Kind::Method { .. } | Kind::Call { is_constructor: false, .. });
+    let is_call =
+        matches!(call.kind, Kind::Method { .. } | Kind::Call { is_constructor: false, .. });
     is_call.then_some(Fix::Rewrite(call.span, Rewrite::Returning))
 }
 

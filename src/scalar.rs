@@ -4,8 +4,14 @@ use core::fmt::{Debug, Display, LowerExp, UpperExp};
 use core::num::ParseFloatError;
 use core::str::FromStr;
 
-use fearless_simd::{Simd, SimdFloat, SimdFloatElement, SimdSplit, f32x16, f64x8};
 use num_traits::{Float, FloatConst, NumAssign};
+
+#[cfg(not(feature = "no-slices"))]
+use crate::vector::Vectorial;
+
+/// The copy that `cargo twofold` builds has no use for the kernels, which take longest to compile.
+#[cfg(feature = "no-slices")]
+use Sized as Vectorial;
 
 /// A plain float that can be tracked: `f32` or `f64`. The trait is sealed.
 ///
@@ -38,14 +44,7 @@ impl Scalar for f32 {}
 impl Scalar for f64 {}
 
 /// What generic code needs beyond `num_traits::Float`. Users cannot name it, which seals [`Scalar`].
-pub trait Primitive: Copy {
-    /// `Self`, as the element of a vector. As a supertrait it would make `T::from` ambiguous.
-    type Element: SimdFloatElement;
-    /// A 64-byte vector, which a narrower CPU keeps in several registers.
-    type Vector<S: Simd>: SimdFloat<S, Element = Self::Element> + SimdSplit<S, Split: SimdSplit<S>>;
-    /// The elements of two such vectors.
-    type Row: Copy + Debug + Default + AsRef<[Self]> + AsMut<[Self]> + Send + Sync;
-
+pub trait Primitive: Copy + Vectorial {
     const PLUS_ZERO: Self;
     /// Bits in the significand.
     const PRECISION: u32;
@@ -63,19 +62,11 @@ pub trait Primitive: Copy {
     fn float_above(self) -> Self;
     fn halfway_to(self, other: Self) -> Self;
     fn bitwise_or(self, other: Self) -> Self;
-    fn element(self) -> Self::Element;
-    fn from_element(x: Self::Element) -> Self;
-    fn elements(x: &[Self]) -> &[Self::Element];
-    fn from_elements(x: &[Self::Element]) -> &[Self];
 }
 
 macro_rules! primitive {
-    ($float:ident, $vector:ident, $digits:literal) => {
+    ($float:ident, $digits:literal) => {
         impl Primitive for $float {
-            type Element = Self;
-            type Vector<S: Simd> = $vector<S>;
-            type Row = [$float; 128 / size_of::<$float>()];
-
             const PLUS_ZERO: Self = 0.0;
             const PRECISION: u32 = $float::MANTISSA_DIGITS;
             const LEAST_EXPONENT: i32 = $float::MIN_EXP - $float::MANTISSA_DIGITS as i32;
@@ -103,28 +94,12 @@ macro_rules! primitive {
             fn bitwise_or(self, other: Self) -> Self {
                 Self::from_bits(self.to_bits() | other.to_bits())
             }
-            #[inline(always)]
-            fn element(self) -> Self {
-                self
-            }
-            #[inline(always)]
-            fn from_element(x: Self) -> Self {
-                x
-            }
-            #[inline(always)]
-            fn elements(x: &[Self]) -> &[Self] {
-                x
-            }
-            #[inline(always)]
-            fn from_elements(x: &[Self]) -> &[Self] {
-                x
-            }
         }
     };
 }
 
-primitive!(f32, f32x16, 9);
-primitive!(f64, f64x8, 17);
+primitive!(f32, 9);
+primitive!(f64, 17);
 
 /// `2^exponent`, for an exponent in the normal range of `f64`.
 #[inline(always)]

@@ -1,8 +1,13 @@
 //! The choice of instruction set.
 
 use core::fmt;
+use core::marker::PhantomData;
 
-use fearless_simd::{Level, Simd};
+use fearless_simd::{Level, Simd, SimdFloatElement};
+
+use super::unit::{ScalarUnit, Unit, VectorUnit};
+use crate::Scalar;
+use crate::vector::Vectorial;
 
 /// An instruction set that the slice kernels can run on here. All give the same bits.
 ///
@@ -43,9 +48,35 @@ pub(super) trait Vectorised {
     fn run_portably(&mut self) -> Self::Output;
 }
 
+/// Work whose result does not depend on the number of lanes, so that it can take a register's worth.
+pub(super) trait AnyWidth {
+    type Float: Scalar;
+    type Output;
+
+    /// Must be `#[inline(always)]` too.
+    fn run_on<U: Unit<Float = Self::Float>>(&mut self, unit: U) -> Self::Output;
+}
+
+impl<K: AnyWidth> Vectorised for K {
+    type Output = K::Output;
+
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S) -> K::Output {
+        type Register<T, S> = <<T as Vectorial>::Element as SimdFloatElement>::Native<S>;
+        self.run_on(VectorUnit::<K::Float, S, Register<K::Float, S>>::new(simd))
+    }
+
+    #[inline(always)]
+    fn run_portably(&mut self) -> K::Output {
+        self.run_on(ScalarUnit(PhantomData))
+    }
+}
+
 impl Backend {
     /// The fastest back end of this CPU. Without `std`, that of the build's target features.
-    #[inline]
+    // Inlined into a debug build, it would not be optimised.
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn detect() -> Self {
         Self::available().next().unwrap_or(Self(Token::Portable))
     }
@@ -78,6 +109,10 @@ impl Backend {
             Token::Neon(_) => "neon",
             Token::Portable => "portable",
         }
+    }
+
+    pub(super) fn is_portable(self) -> bool {
+        matches!(self.0, Token::Portable)
     }
 
     /// Unlike `fearless_simd::dispatch!`, this never trades the back end for a better one that the

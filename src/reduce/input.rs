@@ -1,13 +1,59 @@
 //! What a reduction reads.
 
-use fearless_simd::{Simd, SimdBase};
+use crate::{Scalar, Twofold};
 
-use crate::Scalar;
+/// An element of a slice, as the kernels see it.
+pub trait Term: Copy {
+    type Float: Scalar;
+
+    const HAS_ERROR: bool;
+
+    /// The floats of a slice, as they lie in memory.
+    fn floats(terms: &[Self]) -> &[Self::Float];
+
+    /// The value and the error in `T`, which is at least as wide.
+    fn parts<T: Scalar>(self) -> [T; 2];
+}
+
+impl<I: Scalar> Term for I {
+    type Float = I;
+
+    const HAS_ERROR: bool = false;
+
+    #[inline(always)]
+    fn floats(terms: &[I]) -> &[I] {
+        terms
+    }
+
+    #[inline(always)]
+    fn parts<T: Scalar>(self) -> [T; 2] {
+        [T::narrow(self.widen()), T::zero()]
+    }
+}
+
+impl<I: Scalar> Term for Twofold<I> {
+    type Float = I;
+
+    const HAS_ERROR: bool = true;
+
+    /// Read field by field, twofolds would not become whole vector loads.
+    #[inline(always)]
+    #[expect(unsafe_code)]
+    fn floats(terms: &[Self]) -> &[I] {
+        // SAFETY: a twofold is `repr(C)`, and two `I` without padding.
+        unsafe { core::slice::from_raw_parts(terms.as_ptr().cast(), 2 * terms.len()) }
+    }
+
+    #[inline(always)]
+    fn parts<T: Scalar>(self) -> [T; 2] {
+        [T::narrow(self.value.widen()), T::narrow(self.error.widen())]
+    }
+}
 
 /// Slices of one length. Term `i` is the product of their elements `i`: one slice makes a sum, two
 /// make a dot.
 #[derive(Clone, Copy)]
-pub(super) struct Input<'a, I, const N: usize>(pub [&'a [I]; N]);
+pub(crate) struct Input<'a, I, const N: usize>(pub [&'a [I]; N]);
 
 impl<'a, I> Input<'a, I, 1> {
     #[inline(always)]
@@ -46,14 +92,4 @@ impl<I: Copy, const N: usize> Input<'_, I, N> {
         let pairs = self.0[0].iter().zip(self.0[N - 1]);
         pairs.map(|(&x, &y)| core::array::from_fn(|slice| if slice == 0 { x } else { y }))
     }
-}
-
-/// The vector of a slice that has as many elements, widened if they are narrower than `T`.
-#[inline(always)]
-pub(super) fn load_vector<T: Scalar, I: Scalar, S: Simd>(simd: S, elements: &[I]) -> T::Vector<S> {
-    SimdBase::from_fn(
-        simd,
-        #[inline(always)]
-        |lane| T::narrow(elements[lane].widen()).element(),
-    )
 }

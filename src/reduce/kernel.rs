@@ -5,23 +5,21 @@
 
 use core::marker::PhantomData;
 
-use fearless_simd::{Simd, SimdBase, SimdFloat, SimdSplit};
+use fearless_simd::{Simd, SimdBase, SimdSplit};
 
 use super::backend::Vectorised;
-use super::input::{Input, load_vector};
+use super::input::{Input, Term};
 use super::lanes::{Lanes, lane_count};
-use super::method::{Method, Partial, Unit};
-use super::portable;
+use super::method::{Method, Partial, step_all, step_padded};
 use super::prefetch::prefetch_after;
+use super::unit::{Unit, VectorUnit};
+use super::{avx512, portable};
 use crate::Scalar;
-use crate::scalar::Primitive;
-
-/// Whether FMA pipes may stand idle beside the adders, as on AMD's Zen. Where the pipes are shared,
-/// using them costs nothing.
-const HAS_SPARE_FMA_PIPES: bool = cfg!(any(target_arch = "x86", target_arch = "x86_64"));
+use crate::vector::Vectorial;
 
 /// The lanes of a block, as two vectors.
-type Row<T, S> = [Partial<<T as Primitive>::Vector<S>>; 2];
+type Row<T, S> = [Partial<<T as Vectorial>::Vector<S>>; 2];
+type HalfRowUnit<T, S> = VectorUnit<T, S, <T as Vectorial>::Vector<S>>;
 
 /// Reduces at most one block.
 pub(super) struct Block<'a, M, T, I, const N: usize> {
@@ -31,7 +29,7 @@ pub(super) struct Block<'a, M, T, I, const N: usize> {
     pub method: PhantomData<(M, T)>,
 }
 
-impl<M: Method, T: Scalar, I: Scalar, const N: usize> Vectorised for Block<'_, M, T, I, N> {
+impl<M: Method, T: Scalar, I: Term, const N: usize> Vectorised for Block<'_, M, T, I, N> {
     type Output = Partial<T>;
 
     #[inline(always)]
@@ -66,18 +64,18 @@ impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
     fn run<S: Simd>(&mut self, simd: S) -> Option<Partial<T>> {
         let Partial { sum: sums, error: errors, .. } = &mut self.lanes.0;
         let (sums, errors, width) = (sums.as_mut(), errors.as_mut(), lane_count::<T>() / 2);
-        let zero = T::Vector::splat(simd, T::zero().element());
+        let unit = HalfRowUnit::<T, S>::new(simd);
+        let zero = unit.splat(0.0);
         let mut row = [Partial { sum: zero, error: zero, slack: zero }; 2];
         for (half, vector) in row.iter_mut().enumerate() {
-            vector.sum = load_vector::<T, T, S>(simd, &sums[half * width..][..width]);
-            vector.error = load_vector::<T, T, S>(simd, &errors[half * width..][..width]);
+            vector.sum = unit.load(&sums[half * width..]);
+            vector.error = unit.load(&errors[half * width..]);
         }
         let row = advance(simd, row, &self.rest);
         let total = Some(merge_lanes::<M, T, S>(row)).filter(|total| total.error.is_finite())?;
         for (half, vector) in row.iter().enumerate() {
-            sums[half * width..][..width].copy_from_slice(T::from_elements(vector.sum.as_slice()));
-            errors[half * width..][..width]
-                .copy_from_slice(T::from_elements(vector.error.as_slice()));
+            unit.store(vector.sum, &mut sums[half * width..]);
+            unit.store(vector.error, &mut errors[half * width..]);
         }
         Some(total)
     }
@@ -93,23 +91,52 @@ impl<M: Method, T: Scalar> Vectorised for Resume<'_, M, T> {
 }
 
 #[inline(always)]
-fn advance<M: Method, T: Scalar, I: Scalar, S: Simd, const N: usize>(
+fn advance<M: Method, T: Scalar, I: Term, S: Simd, const N: usize>(
     simd: S,
     mut row: Row<T, S>,
     block: &Block<'_, M, T, I, N>,
 ) -> Row<T, S> {
     let (lanes, width) = (lane_count::<T>(), lane_count::<T>() / 2);
-    // The compiler would fold `a·1 + b` back into an addition if it could see the 1.
-    let one = T::Vector::splat(simd, core::hint::black_box(T::one()).element());
-    let units = [false, true].map(|is_second| VectorUnit { simd, one, is_second });
-    let mut rest = block.input;
-    // The two streams of a dot keep memory busy unaided. Prefetching has a loop of its own, since
-    // a test inside the shared one is not hoisted, and slows AVX2 in cache.
-    while N == 1 && block.is_followed && rest.len() >= M::ROWS_A_TURN * lanes {
+    let unit = HalfRowUnit::<T, S>::new(simd);
+    let (units, mut rest) = ([unit, unit.second()], block.input);
+    if rest.len() >= M::ROWS_A_TURN * lanes {
+        (row, rest) = if const { M::CAN_ORDER && N == 1 } && avx512::speeds_up_two_sum(simd) {
+            take_turns::<M::Ordering, T, I, S, N>(units, row, rest, block.is_followed)
+        } else {
+            take_turns::<M, T, I, S, N>(units, row, rest, block.is_followed)
+        };
+    }
+    while rest.len() >= lanes {
+        (row, rest) = step_row::<M, T, I, S, N>(units, row, rest);
+    }
+    if rest.len() >= width {
+        let (first, second) = rest.split_at(width);
+        row[0] = step_all::<M, _, I, N>(units[0], row[0], first.0);
+        row[1] = step_some::<M, T, I, S, N>(units[1], row[1], second);
+    } else {
+        row[0] = step_some::<M, T, I, S, N>(units[0], row[0], rest);
+    }
+    row
+}
+
+/// The lanes after as many whole turns as `rest` has, and what is left of it.
+#[inline(always)]
+fn take_turns<'a, M: Method, T: Scalar, I: Term, S: Simd, const N: usize>(
+    units: [HalfRowUnit<T, S>; 2],
+    mut row: Row<T, S>,
+    mut rest: Input<'a, I, N>,
+    is_followed: bool,
+) -> (Row<T, S>, Input<'a, I, N>) {
+    let lanes = lane_count::<T>();
+    // Prefetching has a loop of its own, since a test inside the shared one is not hoisted, and
+    // slows AVX2 in cache.
+    while is_followed && rest.len() >= M::ROWS_A_TURN * lanes {
         let mut rows;
         (rows, rest) = rest.split_at(M::ROWS_A_TURN * lanes);
         for _ in 0..M::ROWS_A_TURN {
-            rows.0[0][..lanes].chunks(64 / size_of::<I>()).for_each(prefetch_after);
+            for slice in rows.0 {
+                slice[..lanes].chunks(64 / size_of::<I>()).for_each(prefetch_after);
+            }
             (row, rows) = step_row::<M, T, I, S, N>(units, row, rows);
         }
     }
@@ -120,73 +147,42 @@ fn advance<M: Method, T: Scalar, I: Scalar, S: Simd, const N: usize>(
             (row, rows) = step_row::<M, T, I, S, N>(units, row, rows);
         }
     }
-    while rest.len() >= lanes {
-        (row, rest) = step_row::<M, T, I, S, N>(units, row, rest);
-    }
-    if rest.len() >= width {
-        let (first, second) = rest.split_at(width);
-        row[0] = M::step(units[0], row[0], load::<T, I, S, N>(simd, first));
-        row[1] = step_some::<M, T, I, S, N>(units[1], row[1], second);
-    } else {
-        row[0] = step_some::<M, T, I, S, N>(units[0], row[0], rest);
-    }
-    row
+    (row, rest)
 }
 
 /// The lanes after the first row of `input`, and the rest of it.
 #[inline(always)]
-fn step_row<'a, M: Method, T: Scalar, I: Scalar, S: Simd, const N: usize>(
-    units: [VectorUnit<S, T::Vector<S>>; 2],
+fn step_row<'a, M: Method, T: Scalar, I: Term, S: Simd, const N: usize>(
+    units: [HalfRowUnit<T, S>; 2],
     row: Row<T, S>,
     input: Input<'a, I, N>,
 ) -> (Row<T, S>, Input<'a, I, N>) {
     let (terms, rest) = input.split_at(lane_count::<T>());
     let (first, second) = terms.split_at(lane_count::<T>() / 2);
-    let first = M::step(units[0], row[0], load::<T, I, S, N>(units[0].simd, first));
-    ([first, M::step(units[1], row[1], load::<T, I, S, N>(units[1].simd, second))], rest)
-}
-
-#[inline(always)]
-fn load<T: Scalar, I: Scalar, S: Simd, const N: usize>(
-    simd: S,
-    input: Input<'_, I, N>,
-) -> [T::Vector<S>; N] {
-    let mut factors = [load_vector::<T, I, S>(simd, input.0[0]); N];
-    factors[N - 1] = load_vector::<T, I, S>(simd, input.0[N - 1]);
-    factors
+    let first = step_all::<M, _, I, N>(units[0], row[0], first.0);
+    ([first, step_all::<M, _, I, N>(units[1], row[1], second.0)], rest)
 }
 
 /// Steps as many lanes as there are terms, which is fewer than a vector.
 #[inline(always)]
-fn step_some<M: Method, T: Scalar, I: Scalar, S: Simd, const N: usize>(
-    unit: VectorUnit<S, T::Vector<S>>,
+fn step_some<M: Method, T: Scalar, I: Term, S: Simd, const N: usize>(
+    unit: HalfRowUnit<T, S>,
     lanes: Partial<T::Vector<S>>,
     input: Input<'_, I, N>,
 ) -> Partial<T::Vector<S>> {
-    use fearless_simd::Select;
     if input.len() == 0 {
         return lanes;
     }
-    let simd = unit.simd;
-    let mut factors = [lanes.sum; N];
-    for (factor, slice) in factors.iter_mut().zip(input.0) {
-        *factor = SimdBase::from_fn(
-            simd,
-            #[inline(always)]
-            |lane| T::narrow(slice[lane.min(slice.len() - 1)].widen()).element(),
-        );
-    }
-    let stepped = M::step(unit, lanes, factors);
-    let indices = T::Vector::from_fn(
-        simd,
+    let stepped = step_padded::<M, _, I, N>(unit, lanes, input.0);
+    let ordinals = unit.by_lane(
         #[inline(always)]
-        |lane| T::narrow(lane as f64).element(),
+        |lane| T::narrow((lane + 1) as f64),
     );
-    let is_used = indices.simd_lt(T::narrow(f64::from(input.len() as i32)).element());
+    let count = unit.splat(f64::from(input.len() as i32));
     Partial {
-        sum: is_used.select(stepped.sum, lanes.sum),
-        error: is_used.select(stepped.error, lanes.error),
-        slack: is_used.select(stepped.slack, lanes.slack),
+        sum: unit.if_at_most(ordinals, count, stepped.sum, lanes.sum),
+        error: unit.if_at_most(ordinals, count, stepped.error, lanes.error),
+        slack: unit.if_at_most(ordinals, count, stepped.slack, lanes.slack),
     }
 }
 
@@ -210,37 +206,4 @@ fn halve<M: Method, S: Simd, V: SimdSplit<S>>(lanes: Partial<V>) -> Partial<V::S
     let (sum, error, slack) = (lanes.sum.split(), lanes.error.split(), lanes.slack.split());
     let low = Partial { sum: sum.0, error: error.0, slack: slack.0 };
     M::merge(low, Partial { sum: sum.1, error: error.1, slack: slack.1 }, SimdBase::abs)
-}
-
-#[derive(Clone, Copy)]
-struct VectorUnit<S, V> {
-    simd: S,
-    one: V,
-    is_second: bool,
-}
-
-/// `a·1 ± b`, fused, has the bits of `a ± b`.
-impl<S: Simd, V: SimdFloat<S>> Unit for VectorUnit<S, V> {
-    type V = V;
-
-    #[inline(always)]
-    fn product_minus(self, a: V, b: V, c: V) -> V {
-        a.mul_sub_precise(b, c)
-    }
-    #[inline(always)]
-    fn magnitude(self, a: V) -> V {
-        a.abs()
-    }
-    #[inline(always)]
-    fn spare_add(self, a: V, b: V) -> V {
-        if HAS_SPARE_FMA_PIPES { a.mul_add_precise(self.one, b) } else { a + b }
-    }
-    #[inline(always)]
-    fn spare_sub(self, a: V, b: V) -> V {
-        if HAS_SPARE_FMA_PIPES { a.mul_sub_precise(self.one, b) } else { a - b }
-    }
-    #[inline(always)]
-    fn is_second(self) -> bool {
-        self.is_second
-    }
 }

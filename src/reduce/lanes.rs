@@ -3,11 +3,8 @@
 //! A step or merge whose error is finite has the loops' bits. Any other falls to the twofold
 //! operators, which tell an exact infinity from an overflow and do not overflow needlessly.
 
-use core::marker::PhantomData;
-
-use super::input::Input;
-use super::method::{Method, Partial};
-use super::portable::ScalarUnit;
+use super::input::{Input, Term};
+use super::method::{Method, Partial, step_one};
 use crate::{Scalar, Twofold};
 
 #[inline(always)]
@@ -60,18 +57,19 @@ impl<T: Scalar> Lanes<T> {
     }
 
     /// Deals the terms to the lanes in turn, starting at `first_lane`.
-    pub fn carefully_advance<M: Method, I: Scalar, const N: usize>(
+    pub fn carefully_advance<M: Method, I: Term, const N: usize>(
         &mut self,
         first_lane: usize,
         input: Input<'_, I, N>,
     ) {
         for (position, factors) in (first_lane..).zip(input.factors()) {
             let index = position % lane_count::<T>();
-            let (lane, factors) = (self.get(index), factors.map(|x| T::narrow(x.widen())));
-            let mut stepped = M::step(ScalarUnit(PhantomData), lane, factors);
+            let lane = self.get(index);
+            let mut stepped = step_one::<M, T, I, N>(lane, factors);
             if !stepped.error.is_finite() {
-                let term =
-                    factors[1..].iter().fold(Twofold::exact(factors[0]), |product, &x| product * x);
+                let factors =
+                    factors.map(I::parts).map(|[value, error]| Twofold::new(value, error));
+                let term = factors[1..].iter().fold(factors[0], |product, &x| product * x);
                 stepped = Partial::from_twofold(lane.twofold() + term);
             }
             self.set(index, stepped);

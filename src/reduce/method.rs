@@ -1,7 +1,10 @@
 //! The summation methods. A method is only its step, written once for floats and vectors.
 
+use core::marker::PhantomData;
 use core::ops::{Add, Mul, Sub};
 
+use super::input::Term;
+use super::unit::{ScalarUnit, Unit};
 use crate::eft::two_sum;
 use crate::{Scalar, Twofold};
 
@@ -32,23 +35,11 @@ impl<T: Scalar> Partial<T> {
     }
 }
 
-/// The arithmetic of a step, on `V`.
-pub(super) trait Unit: Copy {
-    type V: Copy + Add<Output = Self::V> + Sub<Output = Self::V> + Mul<Output = Self::V>;
-
-    /// `a·b - c`, rounded once.
-    fn product_minus(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
-    fn magnitude(self, a: Self::V) -> Self::V;
-    /// `a + b`, on the FMA pipes if they are spare.
-    fn spare_add(self, a: Self::V, b: Self::V) -> Self::V;
-    /// `a - b`, on the FMA pipes if they are spare.
-    fn spare_sub(self, a: Self::V, b: Self::V) -> Self::V;
-    /// Whether this is the second vector of a row. An odd count of operations is shared evenly by
-    /// sending one of them to the spare pipes on every other vector.
-    fn is_second(self) -> bool;
-}
-
 pub(super) trait Method {
+    /// The same method with a two-sum that orders its operands, if it has one.
+    type Ordering: Method;
+
+    const CAN_ORDER: bool = false;
     const KEEPS_SLACK: bool = false;
     /// Unrolling spares the register moves, and loads the pipes more evenly.
     const ROWS_A_TURN: usize = 4;
@@ -100,6 +91,8 @@ fn left_over<U: Unit, const N: usize>(unit: U, factors: [U::V; N], taken: U::V) 
 pub(super) struct Direct;
 
 impl Method for Direct {
+    type Ordering = Self;
+
     #[inline(always)]
     fn step<U: Unit, const N: usize>(
         _: U,
@@ -114,6 +107,8 @@ impl Method for Direct {
 pub(super) struct Kahan;
 
 impl Method for Kahan {
+    type Ordering = Self;
+
     #[inline(always)]
     fn step<U: Unit, const N: usize>(
         _: U,
@@ -130,6 +125,8 @@ impl Method for Kahan {
 pub(super) struct Fast;
 
 impl Method for Fast {
+    type Ordering = Self;
+
     /// Unrolled, this short step measures slower.
     const ROWS_A_TURN: usize = 1;
 
@@ -150,6 +147,10 @@ impl Method for Fast {
 pub(super) struct Rigorous;
 
 impl Method for Rigorous {
+    type Ordering = Ordered;
+
+    const CAN_ORDER: bool = true;
+
     #[inline(always)]
     fn step<U: Unit, const N: usize>(
         unit: U,
@@ -160,10 +161,35 @@ impl Method for Rigorous {
     }
 }
 
+/// Dekker's two-sum on operands ordered by magnitude. A sum has the residuals of `Rigorous`, which are
+/// exact. A dot would not, so it stays with that method.
+pub(super) struct Ordered;
+
+impl Method for Ordered {
+    type Ordering = Self;
+
+    #[inline(always)]
+    fn step<U: Unit, const N: usize>(
+        unit: U,
+        lane: Partial<U::V>,
+        factors: [U::V; N],
+    ) -> Partial<U::V> {
+        match unit.ordered(lane.sum, factors[0]) {
+            Some([large, small]) if N == 1 => {
+                let sum = lane.sum + factors[0];
+                Partial { sum, error: lane.error + (small - (sum - large)), ..lane }
+            }
+            _ => Rigorous::step(unit, lane, factors),
+        }
+    }
+}
+
 /// Knuth's two-sum, with what it takes to bound the error's own rounding.
 pub(super) struct Bounded;
 
 impl Method for Bounded {
+    type Ordering = Self;
+
     const KEEPS_SLACK: bool = true;
 
     #[inline(always)]
@@ -179,20 +205,88 @@ impl Method for Bounded {
     }
 }
 
-/// The plain sum, with what it takes to bound its rounding. The products must be exact.
-pub(super) struct BoundedDirect;
+/// A step on the values of twofolds, which also adds up the errors that they bring.
+#[inline(always)]
+fn step_twofolds<M: Method, U: Unit, const N: usize>(
+    unit: U,
+    lane: Partial<U::V>,
+    values: [U::V; N],
+    errors: [U::V; N],
+) -> Partial<U::V> {
+    let lane = M::step(unit, lane, values);
+    let brought = if N == 1 {
+        errors[0]
+    } else {
+        let second_order = errors[0] * errors[N - 1];
+        let error = (values[0] * errors[N - 1] + values[N - 1] * errors[0]) + second_order;
+        // Terms larger than the product may have cancelled each other. A NaN asks for care.
+        let (size, limit) = (unit.magnitude(second_order), unit.magnitude(rounded(values)));
+        unit.if_at_most(size, limit, error, unit.splat(f64::NAN))
+    };
+    Partial { error: unit.spare_add(lane.error, brought), ..lane }
+}
 
-impl Method for BoundedDirect {
-    const KEEPS_SLACK: bool = true;
+/// Adds to each lane its term. The slices have as many as there are lanes.
+#[inline(always)]
+pub(super) fn step_all<M: Method, U: Unit, I: Term, const N: usize>(
+    unit: U,
+    lanes: Partial<U::V>,
+    slices: [&[I]; N],
+) -> Partial<U::V> {
+    let [first, first_error] = load(unit, slices[0]);
+    let (mut values, mut errors) = ([first; N], [first_error; N]);
+    if N == 2 {
+        [values[N - 1], errors[N - 1]] = load(unit, slices[N - 1]);
+    }
+    if I::HAS_ERROR {
+        step_twofolds::<M, U, N>(unit, lanes, values, errors)
+    } else {
+        M::step(unit, lanes, values)
+    }
+}
 
-    #[inline(always)]
-    fn step<U: Unit, const N: usize>(
-        unit: U,
-        lane: Partial<U::V>,
-        factors: [U::V; N],
-    ) -> Partial<U::V> {
-        let lane = Direct::step(unit, lane, factors);
-        Partial { slack: unit.spare_add(lane.slack, unit.magnitude(lane.sum)), ..lane }
+/// The values of the terms, and their errors if they have any.
+#[inline(always)]
+fn load<U: Unit, I: Term>(unit: U, terms: &[I]) -> [U::V; 2] {
+    let floats = I::floats(terms);
+    let first = unit.load(floats);
+    if I::HAS_ERROR { unit.unzip(first, unit.load(&floats[U::WIDTH..])) } else { [first; 2] }
+}
+
+#[inline(always)]
+pub(super) fn step_one<M: Method, T: Scalar, I: Term, const N: usize>(
+    lane: Partial<T>,
+    factors: [I; N],
+) -> Partial<T> {
+    step_all::<M, _, I, N>(
+        ScalarUnit(PhantomData),
+        lane,
+        factors.each_ref().map(core::slice::from_ref),
+    )
+}
+
+/// `step_all` for fewer terms. The other lanes get the last one.
+#[inline(always)]
+pub(super) fn step_padded<M: Method, U: Unit, I: Term, const N: usize>(
+    unit: U,
+    lanes: Partial<U::V>,
+    slices: [&[I]; N],
+) -> Partial<U::V> {
+    let (mut values, mut errors) = ([lanes.sum; N], [lanes.sum; N]);
+    for (slice, terms) in slices.into_iter().enumerate() {
+        values[slice] = unit.by_lane(
+            #[inline(always)]
+            |lane| terms[lane.min(terms.len() - 1)].parts()[0],
+        );
+        errors[slice] = unit.by_lane(
+            #[inline(always)]
+            |lane| terms[lane.min(terms.len() - 1)].parts()[1],
+        );
+    }
+    if I::HAS_ERROR {
+        step_twofolds::<M, U, N>(unit, lanes, values, errors)
+    } else {
+        M::step(unit, lanes, values)
     }
 }
 

@@ -1,9 +1,12 @@
 //! Reductions of slices. [`sum`] documents their order.
 
 mod accumulator;
+mod avx512;
 mod backend;
 pub mod classic;
-mod exact;
+#[cfg(feature = "ndarray")]
+pub(crate) mod columns;
+pub(crate) mod exact;
 mod input;
 mod kernel;
 mod lanes;
@@ -12,19 +15,23 @@ mod method;
 mod parallel;
 mod portable;
 mod prefetch;
+mod summand;
 mod tree;
+mod unit;
 
 pub use accumulator::Accumulator;
 pub use backend::Backend;
-pub use exact::{ExactAccumulator, exact_dot, exact_sum};
+pub use exact::{DamagedState, ExactAccumulator, LIMBS, exact_dot, exact_sum};
+pub(crate) use input::Input;
 #[cfg(feature = "rayon")]
-pub use parallel::{par_dot, par_sum};
+pub use parallel::{par_dot, par_exact_dot, par_exact_sum, par_sum};
+pub use summand::Summand;
 #[cfg(feature = "ndarray")]
-pub(crate) use tree::by_blocks;
+pub(crate) use tree::{by_blocks, split_point};
 
-use self::input::Input;
-use self::method::{Fast, Rigorous};
+use self::method::Fast;
 use self::tree::reduce;
+use crate::vector::precompiled;
 use crate::{Scalar, Twofold};
 
 /// The sum of a slice with its rounding error, on the CPU's widest vectors.
@@ -35,6 +42,14 @@ use crate::{Scalar, Twofold};
 /// ```
 /// let total = twofold::sum(&[1e16, 1.0, -1e16, 1.0]);
 /// assert_eq!(total.corrected(), 2.0);
+/// ```
+///
+/// The terms may be twofolds, whose errors are then added to the sum's.
+///
+/// ```
+/// let third = twofold::Tf64::exact(1.0) / 3.0;
+/// let total = twofold::sum(&[third; 3]);
+/// assert_eq!((total.value(), total.error()), (1.0, 0.0));
 /// ```
 ///
 /// # Order
@@ -50,13 +65,14 @@ use crate::{Scalar, Twofold};
 /// 4. The sum of `n > 1` blocks is that of the first `k` plus that of the rest, where `k` is the
 ///    largest power of two below `n`.
 #[inline]
-pub fn sum<T: Scalar>(x: &[T]) -> Twofold<T> {
+pub fn sum<X: Summand>(x: &[X]) -> Twofold<X::Plain> {
     Backend::detect().sum(x)
 }
 
 /// The dot product with its rounding error, that of each product included.
 ///
-/// The value is the plain sum of the rounded products, in the order of [`sum`].
+/// The value is the plain sum of the rounded products, in the order of [`sum`]. The factors may be
+/// twofolds.
 ///
 /// ```
 /// let x = [1.0 + f64::EPSILON, -1.0];
@@ -70,7 +86,7 @@ pub fn sum<T: Scalar>(x: &[T]) -> Twofold<T> {
 /// If the lengths differ, naming both.
 #[inline]
 #[track_caller]
-pub fn dot<T: Scalar>(x: &[T], y: &[T]) -> Twofold<T> {
+pub fn dot<X: Summand>(x: &[X], y: &[X]) -> Twofold<X::Plain> {
     Backend::detect().dot(x, y)
 }
 
@@ -101,27 +117,35 @@ pub fn dot_fast<T: Scalar>(x: &[T], y: &[T]) -> Twofold<T> {
 impl Backend {
     /// [`sum`] on this back end.
     #[inline]
-    pub fn sum<T: Scalar>(self, x: &[T]) -> Twofold<T> {
-        reduce::<Rigorous, T, T, 1>(self, Input::terms(x)).twofold()
+    pub fn sum<X: Summand>(self, x: &[X]) -> Twofold<X::Plain> {
+        X::sum_on(self, x)
     }
 
     /// [`dot`] on this back end.
     #[inline]
     #[track_caller]
-    pub fn dot<T: Scalar>(self, x: &[T], y: &[T]) -> Twofold<T> {
-        reduce::<Rigorous, T, T, 2>(self, Input::products(x, y)).twofold()
+    pub fn dot<X: Summand>(self, x: &[X], y: &[X]) -> Twofold<X::Plain> {
+        let Input([x, y]) = Input::products(x, y);
+        X::dot_on(self, x, y)
     }
 
     /// [`sum_fast`] on this back end.
     #[inline]
     pub fn sum_fast<T: Scalar>(self, x: &[T]) -> Twofold<T> {
-        reduce::<Fast, T, T, 1>(self, Input::terms(x)).twofold()
+        fn sum<T: Scalar>(backend: Backend, x: &[T]) -> Twofold<T> {
+            reduce::<Fast, T, T, 1>(backend, Input([x])).twofold()
+        }
+        precompiled!(sum: fn(Backend, &[T]) -> Twofold<T>)(self, x)
     }
 
     /// [`dot_fast`] on this back end.
     #[inline]
     #[track_caller]
     pub fn dot_fast<T: Scalar>(self, x: &[T], y: &[T]) -> Twofold<T> {
-        reduce::<Fast, T, T, 2>(self, Input::products(x, y)).twofold()
+        fn dot<T: Scalar>(backend: Backend, x: &[T], y: &[T]) -> Twofold<T> {
+            reduce::<Fast, T, T, 2>(backend, Input([x, y])).twofold()
+        }
+        let Input([x, y]) = Input::products(x, y);
+        precompiled!(dot: fn(Backend, &[T], &[T]) -> Twofold<T>)(self, x, y)
     }
 }

@@ -1,16 +1,13 @@
 //! The loop of the portable back end: plain arrays, which the compiler vectorises where it can.
 
-use core::marker::PhantomData;
-
-use super::input::Input;
+use super::input::{Input, Term};
 use super::lanes::{Lanes, lane_count};
-use super::method::{Method, Partial, Unit};
+use super::method::{Method, Partial, step_one};
 use crate::Scalar;
-use crate::eft::product_minus;
 
 /// Carries on with lanes that stand at the start of a row.
 #[inline]
-pub(super) fn advance<M: Method, T: Scalar, I: Scalar, const N: usize>(
+pub(super) fn advance<M: Method, T: Scalar, I: Term, const N: usize>(
     mut lanes: Lanes<T>,
     mut input: Input<'_, I, N>,
 ) -> Lanes<T> {
@@ -26,7 +23,7 @@ pub(super) fn advance<M: Method, T: Scalar, I: Scalar, const N: usize>(
 }
 
 #[inline(never)]
-fn step_row<M: Method, T: Scalar, I: Scalar, const N: usize>(
+fn step_row<M: Method, T: Scalar, I: Term, const N: usize>(
     sums: &mut [T],
     errors: &mut [T],
     slacks: &mut [T],
@@ -36,35 +33,6 @@ fn step_row<M: Method, T: Scalar, I: Scalar, const N: usize>(
         sums.iter_mut().zip(errors).zip(slacks).zip(row.factors())
     {
         let lane = Partial { sum: *sum, error: *error, slack: *slack };
-        Partial { sum: *sum, error: *error, slack: *slack } =
-            M::step(ScalarUnit(PhantomData), lane, factors.map(|x| T::narrow(x.widen())));
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct ScalarUnit<T>(pub PhantomData<T>);
-
-impl<T: Scalar> Unit for ScalarUnit<T> {
-    type V = T;
-
-    #[inline(always)]
-    fn product_minus(self, a: T, b: T, c: T) -> T {
-        product_minus(a, b, c)
-    }
-    #[inline(always)]
-    fn magnitude(self, a: T) -> T {
-        a.abs()
-    }
-    #[inline(always)]
-    fn spare_add(self, a: T, b: T) -> T {
-        a + b
-    }
-    #[inline(always)]
-    fn spare_sub(self, a: T, b: T) -> T {
-        a - b
-    }
-    #[inline(always)]
-    fn is_second(self) -> bool {
-        false
+        Partial { sum: *sum, error: *error, slack: *slack } = step_one::<M, T, I, N>(lane, factors);
     }
 }

@@ -4,7 +4,7 @@
 //! ahead and, unaided, falls short of the plain loop's bandwidth.
 
 /// How far ahead to ask, in bytes. Much less or more is slower from RAM.
-const DISTANCE: usize = 8 << 10;
+pub(super) const DISTANCE: usize = 8 << 10;
 
 /// Whether `rest`, which follows a block in memory, holds all that the block would ask for.
 #[inline(always)]
@@ -14,7 +14,11 @@ pub(super) fn is_worthwhile<I>(rest: &[I]) -> bool {
 
 #[inline(always)]
 pub(super) fn prefetch_after<I>(elements: &[I]) {
-    let address = elements.as_ptr().wrapping_byte_add(DISTANCE);
+    prefetch(elements.as_ptr().wrapping_byte_add(DISTANCE));
+}
+
+#[inline(always)]
+pub(super) fn prefetch<I>(address: *const I) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 CPU has the instruction, and it cannot fault on any address.
     #[expect(unsafe_code)]

@@ -6,11 +6,13 @@
 use core::marker::PhantomData;
 
 use super::Backend;
-use super::input::Input;
+use super::backend::AnyWidth;
+use super::input::{Input, Term};
 use super::kernel::Block;
 use super::lanes::{Lanes, lane_count};
 use super::method::{Method, Partial};
 use super::prefetch;
+use super::unit::Unit;
 use crate::Scalar;
 
 #[inline(always)]
@@ -20,13 +22,13 @@ pub(super) const fn block_len<T: Scalar>() -> usize {
 
 /// Where the tree divides more than a block of terms: at the largest power of two below `len`.
 #[inline(always)]
-pub(super) fn split_point(len: usize) -> usize {
+pub(crate) fn split_point(len: usize) -> usize {
     1 << (len - 1).ilog2()
 }
 
 /// Reduces `input` by the method `M`, accumulating in `T`.
 #[inline]
-pub(super) fn reduce<M: Method, T: Scalar, I: Scalar, const N: usize>(
+pub(super) fn reduce<M: Method, T: Scalar, I: Term, const N: usize>(
     backend: Backend,
     input: Input<'_, I, N>,
 ) -> Partial<T> {
@@ -34,7 +36,7 @@ pub(super) fn reduce<M: Method, T: Scalar, I: Scalar, const N: usize>(
 }
 
 #[inline]
-pub(super) fn reduce_part<M: Method, T: Scalar, I: Scalar, const N: usize>(
+pub(super) fn reduce_part<M: Method, T: Scalar, I: Term, const N: usize>(
     backend: Backend,
     input: Input<'_, I, N>,
     is_followed: bool,
@@ -43,12 +45,11 @@ pub(super) fn reduce_part<M: Method, T: Scalar, I: Scalar, const N: usize>(
         return reduce_blocks::<M, T, I, N>(backend, input, is_followed);
     }
     let block = backend.run(Block::<M, T, I, N> { input, is_followed, method: PhantomData });
-    // An exact sum has its own fallback, so a repair would be wasted.
-    if block.error.is_finite() || M::KEEPS_SLACK { block } else { repair::<M, T, I, N>(input) }
+    if block.error.is_finite() { block } else { repair::<M, T, I, N>(backend, input, block.sum) }
 }
 
 #[inline(never)]
-fn reduce_blocks<M: Method, T: Scalar, I: Scalar, const N: usize>(
+fn reduce_blocks<M: Method, T: Scalar, I: Term, const N: usize>(
     backend: Backend,
     input: Input<'_, I, N>,
     is_followed: bool,
@@ -60,11 +61,7 @@ fn reduce_blocks<M: Method, T: Scalar, I: Scalar, const N: usize>(
         is_followed || prefetch::is_worthwhile(back.0[0]),
     );
     let back = reduce_part::<M, T, I, N>(backend, back, is_followed);
-    if M::KEEPS_SLACK {
-        M::merge(front, back, T::abs)
-    } else {
-        Partial::from_twofold(front.twofold() + back.twofold())
-    }
+    Partial::from_twofold(front.twofold() + back.twofold())
 }
 
 /// The tree over `len` terms that are not in one slice. `next_block` reduces as many as it is told.
@@ -79,9 +76,51 @@ pub(crate) fn by_blocks<T: Scalar>(
     by_blocks(split_point(len), next_block) + by_blocks(len - split_point(len), next_block)
 }
 
+/// The block again, after the vector loop gave `sum` and an error that is not finite.
 #[cold]
-fn repair<M: Method, T: Scalar, I: Scalar, const N: usize>(block: Input<'_, I, N>) -> Partial<T> {
+fn repair<M: Method, T: Scalar, I: Term, const N: usize>(
+    backend: Backend,
+    block: Input<'_, I, N>,
+    sum: T,
+) -> Partial<T> {
+    if sum.is_nan() && backend.run(HasOnlyNan { block, nan: sum }) {
+        return Partial { sum, error: T::nan(), ..Partial::empty() };
+    }
     let mut lanes = Lanes::empty();
     lanes.carefully_advance::<M, I, N>(0, block);
     Partial::from_twofold(lanes.carefully_merged())
+}
+
+/// Whether a block has NaNs, all with the bits of `nan`. Of unlike ones, each back end might keep another.
+struct HasOnlyNan<'a, T, I, const N: usize> {
+    block: Input<'a, I, N>,
+    nan: T,
+}
+
+impl<T: Scalar, I: Term, const N: usize> AnyWidth for HasOnlyNan<'_, T, I, N> {
+    type Float = T;
+    type Output = bool;
+
+    #[inline(always)]
+    fn run_on<U: Unit<Float = T>>(&mut self, unit: U) -> bool {
+        let (zero, nan) = (unit.splat(0.0), unit.repeated(self.nan));
+        let (mut seen, mut unlike) = (zero, zero);
+        for slice in self.block.0 {
+            let vectors = slice.chunks_exact(U::WIDTH);
+            let mut last = [slice[0]; 16];
+            last[..vectors.remainder().len()].copy_from_slice(vectors.remainder());
+            for vectors in [vectors, last[..U::WIDTH].chunks_exact(U::WIDTH)] {
+                for terms in vectors {
+                    let x = unit.by_lane(
+                        #[inline(always)]
+                        |lane| terms[lane].parts()[0],
+                    );
+                    seen = unit.if_at_most(x, x, seen, nan);
+                    unlike = unit.flag_changes(unlike, unit.if_at_most(x, x, nan, x), nan);
+                }
+            }
+        }
+        let all_bits = T::from_raw_bits(u64::MAX);
+        unit.has_any_bit(seen, all_bits) && !unit.has_any_bit(unlike, all_bits)
+    }
 }

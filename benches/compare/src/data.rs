@@ -4,8 +4,9 @@ use fearless_simd::{Simd, SimdFloat, SimdFloatElement, f32x16, f64x8};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
 use rug::Float;
-use twofold::{Scalar, Twofold};
+use twofold::{Backend, Scalar, Twofold};
 
 /// Where the data of a size lives. A dot's two slices share the size.
 pub const LEVELS: [(&str, usize); 4] =
@@ -32,6 +33,27 @@ pub fn random() -> Random {
     Random::seed_from_u64(1401)
 }
 
+type Sample = fn(&mut Random) -> f64;
+
+pub const ORDINARY: [(&str, Sample); 5] = [
+    ("uniform in [0, 1)", |random| random.random()),
+    ("uniform in [-1, 1)", |random| random.random_range(-1.0..1.0)),
+    ("normal", |random| random.sample(StandardNormal)),
+    ("log-normal", log_normal),
+    ("log-normal, both signs", |random| {
+        if random.random() { log_normal(random) } else { -log_normal(random) }
+    }),
+];
+
+fn log_normal(random: &mut Random) -> f64 {
+    (3.0 * random.sample::<f64, _>(StandardNormal)).exp()
+}
+
+/// Those with vectors.
+pub fn backends() -> impl Iterator<Item = Backend> {
+    Backend::available().filter(|backend| backend.name() != "portable")
+}
+
 pub struct Data<T>(Vec<T>);
 
 impl<T: Real> Data<T> {
@@ -51,6 +73,11 @@ impl<T: Real> Data<T> {
 
     pub fn terms(&self, bytes: usize) -> &[T] {
         self.shifted(bytes, 0)
+    }
+
+    pub fn terms_mut(&mut self, bytes: usize) -> &mut [T] {
+        let start = self.0.as_ptr().align_offset(64);
+        &mut self.0[start..][..bytes / size_of::<T>()]
     }
 
     pub fn shifted(&self, bytes: usize, elements: usize) -> &[T] {

@@ -1,29 +1,11 @@
-//! Correctly rounded sums and dots, beside the twofold kernels and the exact peers.
+//! Correctly rounded sums and dots, beside the exact peers.
 
 use accurate::traits::{DotWithAccumulator, SumWithAccumulator};
-use rand::RngExt;
-use rand_distr::StandardNormal;
 use xsum::Xsum;
 
-use crate::data::{self, Data, LEVELS, Random, Real, halves};
+use crate::data::{self, Data, LEVELS, ORDINARY};
 use crate::peers::pairs;
 use crate::timing::{Rival, figures, heading, least, race, rival};
-
-type Sample = fn(&mut Random) -> f64;
-
-const ORDINARY: [(&str, Sample); 5] = [
-    ("uniform in [0, 1)", |random| random.random()),
-    ("uniform in [-1, 1)", |random| random.random_range(-1.0..1.0)),
-    ("normal", |random| random.sample(StandardNormal)),
-    ("log-normal", log_normal),
-    ("log-normal, both signs", |random| {
-        if random.random() { log_normal(random) } else { -log_normal(random) }
-    }),
-];
-
-fn log_normal(random: &mut Random) -> f64 {
-    (3.0 * random.sample::<f64, _>(StandardNormal)).exp()
-}
 
 /// xsum's two accumulators, fsum, and accurate's `OnlineExactSum`.
 fn peers(x: &[f64]) -> [Rival<'_>; 4] {
@@ -42,44 +24,7 @@ fn peers(x: &[f64]) -> [Rival<'_>; 4] {
     ]
 }
 
-/// Several slices, since a sum that happens to be a tie takes a second pass.
-fn on_each<'a, T, R>(slices: &'a [&'a [T]], call: impl Fn(&[T]) -> R + 'a) -> Rival<'a> {
-    rival(slices, move |slices| slices.iter().for_each(|x| drop(std::hint::black_box(call(x)))))
-}
-
-/// The worst of the ordinary distributions.
-fn over_twofold<T: Real>() {
-    let mut worst = [[0_f64; 4]; 2];
-    for (_, sample) in ORDINARY {
-        let data = Data::<T>::new(LEVELS[3].1, sample);
-        for (level, (_, bytes)) in LEVELS.into_iter().enumerate() {
-            // Each is repeated, so that it stays in its cache.
-            let (count, repeats) = if bytes > 1 << 20 { (1, 1) } else { (16, 64) };
-            let distinct = data.terms(count * bytes).chunks(bytes / size_of::<T>());
-            let slices = &Vec::from_iter(distinct.flat_map(|x| std::iter::repeat_n(x, repeats)));
-            let times = race([
-                on_each(slices, twofold::exact_sum),
-                on_each(slices, twofold::sum),
-                on_each(slices, |x| twofold::exact_dot(halves(x).0, halves(x).1)),
-                on_each(slices, |x| twofold::dot(halves(x).0, halves(x).1)),
-            ]);
-            for (worst, times) in worst.iter_mut().zip(times.chunks(2)) {
-                worst[level] = worst[level].max(times[0] / times[1]);
-            }
-        }
-    }
-    figures(&format!("`exact_sum`, {}", T::NAME), worst[0]);
-    figures(&format!("`exact_dot`, {}", T::NAME), worst[1]);
-}
-
 pub fn run() {
-    heading(
-        "Time over `sum` or `dot`, the worst of five ordinary distributions",
-        LEVELS.map(|(level, _)| level),
-    );
-    over_twofold::<f64>();
-    over_twofold::<f32>();
-
     heading("Time over `exact_sum`, f64", ["xsum", "fsum", "accurate"]);
     let compare = |name: &str, x: &[f64]| {
         assert_eq!(twofold::exact_sum(x), data::exact_sum(x).to_f64());

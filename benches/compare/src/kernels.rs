@@ -2,7 +2,7 @@
 
 use twofold::{Backend, Twofold};
 
-use crate::data::{Data, LEVELS, Real, halves};
+use crate::data::{Data, LEVELS, Real, backends, halves};
 use crate::plain;
 use crate::timing::{by_columns, figures, heading, least, race, rival};
 
@@ -11,7 +11,7 @@ const KERNELS: [&str; 4] = ["sum", "sum_fast", "dot", "dot_fast"];
 const OPERATIONS: [f64; 4] = [7.0, 4.0, 8.0, 5.0];
 
 pub fn over_plain() {
-    for backend in Backend::available().filter(|backend| backend.name() != "portable") {
+    for backend in backends() {
         let columns = LEVELS.map(|(level, _)| level).into_iter().chain(["% of the pipes' bound"]);
         heading(&format!("Time over the fastest plain loop, both on {backend}"), columns);
         over_plain_in::<f64>(backend);
@@ -69,7 +69,7 @@ pub fn misaligned() {
         LEVELS.map(|(level, _)| level),
     );
     let data = Data::<f64>::uniform(LEVELS[3].1);
-    for backend in Backend::available().filter(|backend| backend.name() != "portable") {
+    for backend in backends() {
         let ratios = |(_, bytes)| {
             let rivals = [0, 1, 2, 4, 6].map(|shift| {
                 let x = data.shifted(bytes, shift);
@@ -89,5 +89,33 @@ pub fn misaligned() {
             KERNELS[..3].iter().map(|kernel| format!("`{kernel}`, {backend}")),
             &LEVELS.map(ratios),
         );
+    }
+}
+
+pub fn special_terms() {
+    fn in_width<T: Real>(backend: Backend) {
+        let data = Data::<T>::uniform(LEVELS[2].1);
+        let ratios = |&(_, bytes): &(&str, usize)| {
+            let x = data.terms(bytes);
+            let mut gappy = Data::<T>::uniform(bytes);
+            gappy.terms_mut(bytes).iter_mut().step_by(1000).for_each(|term| *term = T::nan());
+            let pairs = Vec::from_iter(x.iter().map(|&x| Twofold::exact(x) * x));
+            let times = race([
+                rival(x, move |x| backend.sum(x)),
+                rival(gappy.terms(bytes), move |x| backend.sum(x)),
+                rival(&pairs[..], move |x| backend.sum(x)),
+                rival(halves(x), move |(x, y)| backend.dot(x, y)),
+                rival(halves(&pairs), move |(x, y)| backend.dot(x, y)),
+            ]);
+            vec![times[1] / times[0], times[2] / times[0], times[4] / times[3]]
+        };
+        let names = ["`sum`, a NaN in every thousand", "`sum` of twofolds", "`dot` of twofolds"];
+        let names = names.map(|name| format!("{name}, {}, {backend}", T::NAME));
+        by_columns(names, &Vec::from_iter(LEVELS[..3].iter().map(ratios)));
+    }
+    heading("Time over as many ordinary plain terms", LEVELS[..3].iter().map(|level| level.0));
+    for backend in backends() {
+        in_width::<f64>(backend);
+        in_width::<f32>(backend);
     }
 }

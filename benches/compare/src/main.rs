@@ -2,28 +2,36 @@
 //!
 //! `cargo run --release --manifest-path benches/compare/Cargo.toml [SECTION]...`
 
+mod axes;
 mod charts;
 mod data;
 mod exact;
 mod expressions;
 mod functions;
 mod kernels;
+mod offsets;
 mod paper;
 mod peers;
 mod plain;
 mod programs;
+mod statistics;
 mod streams;
 mod textbook;
+#[path = "../../quick/timing.rs"]
 mod timing;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 12] = [
+const SECTIONS: [(&str, fn()); 16] = [
     ("kernels", kernels::over_plain),
     ("short", kernels::short_slices),
     ("alignment", kernels::misaligned),
     ("peers", peers::run),
-    ("exact", exact::run),
+    ("exact", offsets::run),
+    ("exact-peers", exact::run),
+    ("special", kernels::special_terms),
+    ("axes", axes::run),
+    ("statistics", statistics::run),
     ("streams", streams::run),
     ("expressions", expressions::run),
     ("programs", programs::run),

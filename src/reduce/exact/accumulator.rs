@@ -3,31 +3,51 @@
 use core::marker::PhantomData;
 
 use super::bins;
+use super::dyadic::Dyadic;
+use super::extract::{Buffer, Extraction, GRANULE, MOST_TERMS};
 use super::fixed_point::FixedPoint;
 use crate::Scalar;
-use crate::reduce::input::Input;
+use crate::reduce::backend::AnyWidth;
+use crate::reduce::unit::Unit;
+use crate::reduce::{Backend, Input};
+use crate::vector::precompiled;
 
 /// Far fewer than the fixed-point digits have room for.
 const TERMS_BETWEEN_CARRIES: usize = 1 << 24;
+/// Fewer terms do not repay clearing the buffer of an extraction.
+const LEAST_EXTRACTED: usize = 96;
 
 /// Sums a stream in constant memory, with the result of [`exact_sum`](crate::exact_sum) on the whole.
 ///
-/// A stream cannot be read twice, so this always takes the slower of `exact_sum`'s two paths.
+/// The state is exact, so terms can be removed again, and partial sums merged: any split, in any
+/// order, gives the same bits. It takes 2.2 KB. With the feature `serde` it can be stored, and
+/// [`to_limbs`](Self::to_limbs) lets many machines merge theirs by adding integers.
 ///
 /// ```
-/// let mut accumulator = twofold::ExactAccumulator::new();
-/// accumulator.add_slice(&[1e100, 1.0]);
-/// accumulator.add(-1e100);
-/// assert_eq!(accumulator.total(), 1.0);
+/// use twofold::ExactAccumulator;
+///
+/// let mut first = ExactAccumulator::new();
+/// first.add_slice(&[1e17, 0.25]);
+/// let second: ExactAccumulator<f64> = [-1e17, 0.5, f64::NAN].iter().sum();
+/// first.merge(&second);
+/// first.remove(f64::NAN);
+/// assert_eq!(first.total(), 0.75);
 /// ```
 #[derive(Clone, Debug)]
 pub struct ExactAccumulator<T> {
-    finite: FixedPoint,
-    /// The IEEE sum of the terms that are not finite, or 0.
-    not_finite: f64,
-    is_all_minus_zero: bool,
+    pub(super) finite: FixedPoint,
+    /// The terms added less those removed, by [`Kind`].
+    pub(super) counts: [i64; 4],
     terms_until_carry: usize,
     plain: PhantomData<T>,
+}
+
+/// The terms that matter beyond their finite sum.
+enum Kind {
+    NotMinusZero,
+    Nan,
+    PlusInfinity,
+    MinusInfinity,
 }
 
 impl<T: Scalar> ExactAccumulator<T> {
@@ -36,89 +56,234 @@ impl<T: Scalar> ExactAccumulator<T> {
     pub fn new() -> Self {
         Self {
             finite: FixedPoint::ZERO,
-            not_finite: 0.0,
-            is_all_minus_zero: true,
+            counts: [0; 4],
             terms_until_carry: TERMS_BETWEEN_CARRIES,
             plain: PhantomData,
         }
     }
 
-    /// Adds one term.
+    /// Adds one term. Slices are much faster.
     #[inline]
     pub fn add(&mut self, term: T) {
-        self.add_slice(&[term]);
+        self.change([term], 1);
+    }
+
+    /// Takes a term out again, even an infinity or a NaN. One that was never added is subtracted, and
+    /// cancels when it is added or merged in later.
+    #[inline]
+    pub fn remove(&mut self, term: T) {
+        self.change([term], -1);
     }
 
     /// Adds the terms of a slice.
+    #[inline]
     pub fn add_slice(&mut self, terms: &[T]) {
-        self.add_input(Input::terms(terms));
+        fn add<T: Scalar>(sum: &mut ExactAccumulator<T>, x: &[T]) {
+            sum.add_input(Backend::detect(), Input([x]));
+        }
+        precompiled!(add: fn(&mut ExactAccumulator<T>, &[T]))(self, terms);
+    }
+
+    /// Adds the exact products of matching elements, as [`exact_dot`](crate::exact_dot) does.
+    ///
+    /// # Panics
+    ///
+    /// If the lengths differ, naming both.
+    #[inline]
+    #[track_caller]
+    pub fn add_products(&mut self, x: &[T], y: &[T]) {
+        fn add<T: Scalar>(sum: &mut ExactAccumulator<T>, input: Input<'_, T, 2>) {
+            sum.add_input(Backend::detect(), input);
+        }
+        precompiled!(add: fn(&mut ExactAccumulator<T>, Input<'_, T, 2>))(
+            self,
+            Input::products(x, y),
+        );
+    }
+
+    /// Adds all the terms of another accumulator.
+    ///
+    /// # Panics
+    ///
+    /// If the sum passes 2^2142, which takes more than 2^94 of the largest products.
+    #[track_caller]
+    pub fn merge(&mut self, other: &Self) {
+        for (digit, other) in self.finite.digits.iter_mut().zip(&other.finite.digits) {
+            *digit += other;
+        }
+        self.carry();
+        assert!(self.finite.is_in_range(), "the merged sum is beyond 2^2142");
+        for (count, other) in self.counts.iter_mut().zip(other.counts) {
+            *count = count.saturating_add(other);
+        }
     }
 
     /// The exact sum of the terms so far, rounded once to nearest-even.
     pub fn total(&self) -> T {
-        if !self.not_finite.is_finite() {
-            return T::narrow(self.not_finite);
-        }
-        let zero = if self.is_all_minus_zero { T::neg_zero() } else { T::zero() };
-        self.finite.clone().rounded().unwrap_or(zero)
+        self.rounded_by(Dyadic::rounded)
     }
 
-    pub(super) fn add_input<const N: usize>(&mut self, mut input: Input<'_, T, N>) {
-        while input.len() > self.terms_until_carry {
-            let (now, later) = input.split_at(self.terms_until_carry);
-            self.deposit(now);
-            self.finite.carry();
-            (input, self.terms_until_carry) = (later, TERMS_BETWEEN_CARRIES);
+    /// What `round` makes of the sum. One that is zero or not finite is the result itself.
+    pub(crate) fn rounded_by(&self, round: impl FnOnce(&Dyadic) -> T) -> T {
+        match self.value() {
+            Ok(value) if !value.is_zero() => round(&value),
+            Ok(_) if self.counts[Kind::NotMinusZero as usize] == 0 => T::neg_zero(),
+            Ok(_) => T::zero(),
+            Err(not_finite) => not_finite,
         }
-        self.deposit(input);
-        self.terms_until_carry -= input.len();
     }
 
-    fn deposit<const N: usize>(&mut self, input: Input<'_, T, N>) {
-        let pairs =
-            || input.factors().map(|x| (x[0].widen(), if N == 1 { 1.0 } else { x[N - 1].widen() }));
-        let is_minus_zero = |(x, y): (f64, f64)| {
-            (x == 0.0 || y == 0.0) && x.is_sign_negative() != y.is_sign_negative()
-        };
-        self.is_all_minus_zero = self.is_all_minus_zero && pairs().all(is_minus_zero);
-        // Products of `f32` are exact in `f64`.
-        let is_one_float = N == 1 || T::IS_SINGLE;
-        let is_finite = if is_one_float && input.len() >= bins::WORTHWHILE_LENGTH {
-            bins::deposit_all(&mut self.finite, pairs().map(|(x, y)| x * y))
+    /// The sum if it is finite, or else the IEEE sum.
+    #[inline]
+    pub(crate) fn value(&self) -> Result<Dyadic, T> {
+        let [_, nans, plus, minus] = self.counts;
+        match (nans != 0, plus > 0 || minus < 0, minus > 0 || plus < 0) {
+            (false, false, false) => Ok(self.finite.value()),
+            (false, true, false) => Err(T::infinity()),
+            (false, false, true) => Err(T::neg_infinity()),
+            _ => Err(T::nan()),
+        }
+    }
+
+    /// Adds the product of `factors`, times a `sign` of ±1.
+    #[inline(always)]
+    pub(crate) fn change<const N: usize>(&mut self, factors: [T; N], sign: i64) {
+        self.make_room(1);
+        self.count(Kind::NotMinusZero, sign * i64::from(!is_minus_zero(factors)));
+        if self.deposit(factors, sign).is_none() {
+            self.count_not_finite(factors, sign);
+        }
+    }
+
+    pub(crate) fn add_input<const N: usize>(&mut self, backend: Backend, input: Input<'_, T, N>) {
+        let rest = if input.len() < LEAST_EXTRACTED { input } else { self.extract(backend, input) };
+        self.add_singly(backend, rest);
+    }
+
+    /// Returns the last few terms.
+    #[inline(never)]
+    fn extract<'a, const N: usize>(
+        &mut self,
+        backend: Backend,
+        mut input: Input<'a, T, N>,
+    ) -> Input<'a, T, N> {
+        let (buffer, mut failures) = (&mut { Buffer::EMPTY }, 0);
+        while input.len() >= GRANULE {
+            let (chunk, rest) = input.split_at(input.len().min(MOST_TERMS) / GRANULE * GRANULE);
+            let is_followed = rest.len() >= MOST_TERMS;
+            let extraction = Extraction { chunk, is_followed, buffer };
+            if let Some(pieces) =
+                extraction.is_promising().then(|| backend.run(extraction)).flatten()
+            {
+                self.make_room(chunk.len());
+                pieces.iter().for_each(|(steps, place)| self.finite.deposit(steps, place));
+                self.count(Kind::NotMinusZero, (chunk.len() - pieces.minus_zeros) as i64);
+                (input, failures) = (rest, 0);
+            } else {
+                // Terms taken singly are fastest in long runs, so hard data is tried less and less often.
+                let (hard, rest) = input.split_at(input.len().min(MOST_TERMS << (3 + failures)));
+                self.add_singly(backend, hard);
+                (input, failures) = (rest, (failures + 2).min(10));
+            }
+        }
+        input
+    }
+
+    fn add_singly<const N: usize>(&mut self, backend: Backend, input: Input<'_, T, N>) {
+        self.make_room(input.len());
+        let minus_zeros = backend.run(MinusZeros(input));
+        self.count(Kind::NotMinusZero, (input.len() - minus_zeros) as i64);
+        let is_finite = if Self::is_one_float(N) && input.len() >= bins::WORTHWHILE_LENGTH {
+            bins::deposit_all(&mut self.finite, input.factors().map(wide_product))
         } else {
-            let mut deposit = |(x, y): (f64, f64)| {
-                if is_one_float {
-                    deposit_float(&mut self.finite, x * y)
-                } else {
-                    deposit_product(&mut self.finite, x, y)
-                }
-            };
-            pairs().fold(true, |all, pair| all & deposit(pair).is_some())
+            input.factors().fold(true, |all, factors| all & self.deposit(factors, 1).is_some())
         };
         if !is_finite {
-            let not_finite = pairs().filter(|(x, y)| !(x.is_finite() && y.is_finite()));
-            self.not_finite += not_finite.map(|(x, y)| x * y).sum::<f64>();
+            let not_finite =
+                input.factors().filter(|factors| !factors.iter().all(|x| x.is_finite()));
+            not_finite.for_each(|factors| self.count_not_finite(factors, 1));
         }
+    }
+
+    /// Products of `f32` are exact in `f64`.
+    const fn is_one_float(factors: usize) -> bool {
+        factors == 1 || T::IS_SINGLE
+    }
+
+    /// `None` if a factor is not finite.
+    #[inline(always)]
+    fn deposit<const N: usize>(&mut self, factors: [T; N], sign: i64) -> Option<()> {
+        if Self::is_one_float(N) {
+            let (significand, exponent) = decode(wide_product(factors))?;
+            self.finite.deposit(sign * significand, exponent);
+        } else {
+            let ((x, x_exponent), (y, y_exponent)) =
+                (decode(factors[0].widen())?, decode(factors[N - 1].widen())?);
+            let (product, exponent) =
+                (i128::from(sign * x) * i128::from(y), x_exponent + y_exponent);
+            self.finite.deposit(product as i64 & ((1 << 53) - 1), exponent);
+            self.finite.deposit((product >> 53) as i64, exponent + 53);
+        }
+        Some(())
+    }
+
+    #[cold]
+    fn count_not_finite<const N: usize>(&mut self, factors: [T; N], sign: i64) {
+        let kind = match wide_product(factors) {
+            f64::INFINITY => Kind::PlusInfinity,
+            f64::NEG_INFINITY => Kind::MinusInfinity,
+            _ => Kind::Nan,
+        };
+        self.count(kind, sign);
+    }
+
+    /// Only merges can reach the limit, and nobody removes that many terms.
+    #[inline(always)]
+    fn count(&mut self, kind: Kind, change: i64) {
+        let count = &mut self.counts[kind as usize];
+        *count = count.saturating_add(change);
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self, terms: usize) {
+        if terms > self.terms_until_carry {
+            self.carry();
+        }
+        self.terms_until_carry -= terms;
+    }
+
+    #[cold]
+    fn carry(&mut self) {
+        self.finite.carry();
+        self.terms_until_carry = TERMS_BETWEEN_CARRIES;
     }
 }
 
 #[inline(always)]
-fn deposit_float(total: &mut FixedPoint, x: f64) -> Option<()> {
-    decode(x).map(|(significand, exponent)| total.deposit(significand, exponent))
+fn wide_product<T: Scalar, const N: usize>(factors: [T; N]) -> f64 {
+    if N == 1 { factors[0].widen() } else { factors[0].widen() * factors[N - 1].widen() }
 }
 
 #[inline(always)]
-fn deposit_product(total: &mut FixedPoint, x: f64, y: f64) -> Option<()> {
-    let ((x, x_exponent), (y, y_exponent)) = (decode(x)?, decode(y)?);
-    let (product, exponent) = (i128::from(x) * i128::from(y), x_exponent + y_exponent);
-    total.deposit(product as i64 & ((1 << 53) - 1), exponent);
-    total.deposit((product >> 53) as i64, exponent + 53);
-    Some(())
+fn is_minus_zero<T: Scalar, const N: usize>(factors: [T; N]) -> bool {
+    let has_zero = N == 1 || factors[0].is_zero() | factors[N - 1].is_zero();
+    has_zero & (wide_product(factors).to_bits() == (-0.0_f64).to_bits())
 }
 
-impl<T: Scalar> Default for ExactAccumulator<T> {
-    fn default() -> Self {
-        Self::new()
+/// A count that the compiler vectorises.
+struct MinusZeros<'a, T, const N: usize>(Input<'a, T, N>);
+
+impl<T: Scalar, const N: usize> AnyWidth for MinusZeros<'_, T, N> {
+    type Float = T;
+    type Output = usize;
+
+    #[inline(always)]
+    fn run_on<U: Unit<Float = T>>(&mut self, _: U) -> usize {
+        let mut count = 0;
+        for factors in self.0.factors() {
+            count += usize::from(is_minus_zero(factors));
+        }
+        count
     }
 }
 
@@ -131,3 +296,45 @@ fn decode(x: f64) -> Option<(i64, i32)> {
     let sign = bits >> 63;
     (field != 0x7ff).then_some(((magnitude ^ sign) - sign, field.max(1) - 1075))
 }
+
+impl<T: Scalar> Default for ExactAccumulator<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// `Extend`, `Sum` and `FromIterator` by `add` and `merge`, for terms and for parts.
+macro_rules! absorb {
+    ($total:ident) => {
+        $crate::reduce::exact::absorb!($total: T, |total, term| total.add(term));
+        $crate::reduce::exact::absorb!($total: &'a T, |total, term| total.add(*term));
+        $crate::reduce::exact::absorb!($total: $total<T>, |total, part| total.merge(&part));
+        $crate::reduce::exact::absorb!($total: &'a $total<T>, |total, part| total.merge(part));
+    };
+    ($total:ident: $item:ty, |$this:ident, $x:ident| $absorb:expr) => {
+        impl<'a, T: Scalar> Extend<$item> for $total<T> {
+            fn extend<I: IntoIterator<Item = $item>>(&mut self, items: I) {
+                let $this = self;
+                items.into_iter().for_each(|$x| $absorb);
+            }
+        }
+
+        impl<'a, T: Scalar> FromIterator<$item> for $total<T> {
+            fn from_iter<I: IntoIterator<Item = $item>>(items: I) -> Self {
+                let mut total = Self::new();
+                total.extend(items);
+                total
+            }
+        }
+
+        impl<'a, T: Scalar> core::iter::Sum<$item> for $total<T> {
+            fn sum<I: Iterator<Item = $item>>(items: I) -> Self {
+                items.collect()
+            }
+        }
+    };
+}
+
+pub(crate) use absorb;
+
+absorb!(ExactAccumulator);

@@ -7,7 +7,7 @@ use crate::reduce::backend::Vectorised;
 use crate::scalar::{exponent, lowest_place, pow2};
 
 /// At least half the largest such power, unless that is subnormal in `f64`, when it is 0. It is
-/// huge for a slice of zeros. The elements are finite.
+/// huge for a slice of zeros. NaNs are passed over, and no element is infinite.
 pub(super) struct Grain<'a, T>(pub &'a [T]);
 
 impl<T: Scalar> Vectorised for Grain<'_, T> {
@@ -27,7 +27,7 @@ impl<T: Scalar> Vectorised for Grain<'_, T> {
     }
 
     fn run_portably(&mut self) -> f64 {
-        let least = self.0.iter().copied().filter(|x| !x.is_zero()).map(lowest_place).min();
+        let least = self.0.iter().copied().filter(|x| x.abs() > T::zero()).map(lowest_place).min();
         pow2(least.unwrap_or(1023).max(-1023))
     }
 }
@@ -39,5 +39,6 @@ fn lowest_bits<T: Scalar, S: Simd>(simd: S, x: T::Vector<S>) -> T::Vector<S> {
     let bits = x.abs().to_bits();
     let one = <T::Vector<S> as SimdFloat<S>>::Bits::splat(simd, true.into());
     let lowest = x.abs() - T::Vector::from_bits(bits & (bits - one));
-    x.simd_eq(T::zero().element()).select(SimdBase::splat(simd, T::max_value().element()), lowest)
+    let huge = SimdBase::splat(simd, T::max_value().element());
+    x.abs().simd_gt(T::zero().element()).select(lowest, huge)
 }

@@ -1,23 +1,38 @@
-//! Correctly rounded sums and dots: the vector loop where its bound settles the rounding, and a
-//! fixed-point accumulator where it does not.
+//! Correctly rounded sums and dots: a vector pass where its bound settles the rounding, and an exact
+//! accumulator where it does not.
 
 mod accumulator;
 mod bins;
-mod bound;
+pub(crate) mod bound;
+pub(crate) mod dyadic;
+pub(crate) mod estimate;
+mod extract;
 mod fixed_point;
 mod grain;
+pub(crate) mod limbs;
+mod offset;
+#[cfg(all(test, feature = "rug"))]
+pub(crate) mod samples;
+mod short;
+#[cfg(feature = "serde")]
+mod stored;
+pub(crate) mod terms;
+mod wide;
 
 pub use accumulator::ExactAccumulator;
+pub(crate) use accumulator::absorb;
+pub use limbs::{DamagedState, LIMBS};
 
-use super::Backend;
-use super::input::Input;
+use self::terms::{Form, Products, Terms, Values};
+use super::{Backend, Input};
 use crate::Scalar;
+use crate::vector::precompiled;
 
 /// The exact sum, rounded once to nearest-even. The order of the terms cannot matter.
 ///
 /// Partial sums cannot overflow. Infinities, NaN and the sign of zero follow IEEE addition: the sum
 /// is -0.0 only if every term is. The time is linear, and nothing is allocated. On ordinary data it
-/// is close to that of [`sum`](crate::sum); heavy cancellation costs a slower second pass.
+/// is below that of [`sum`](crate::sum); heavy cancellation costs a slower second pass.
 ///
 /// ```
 /// assert_eq!(twofold::exact_sum(&[1e308, 1e308, 1e-300, -1e308, -1e308]), 1e-300);
@@ -45,26 +60,40 @@ pub fn exact_dot<T: Scalar>(x: &[T], y: &[T]) -> T {
 
 impl Backend {
     /// [`exact_sum`] on this back end.
+    #[inline]
     pub fn exact_sum<T: Scalar>(self, x: &[T]) -> T {
-        correctly_rounded(self, Input::terms(x))
+        fn sum<T: Scalar>(backend: Backend, x: &[T]) -> T {
+            correctly_rounded::<T, Values, 1>(backend, Input([x]))
+        }
+        precompiled!(sum: fn(Backend, &[T]) -> T)(self, x)
     }
 
     /// [`exact_dot`] on this back end.
+    #[inline]
     #[track_caller]
     pub fn exact_dot<T: Scalar>(self, x: &[T], y: &[T]) -> T {
-        correctly_rounded(self, Input::products(x, y))
+        fn dot<T: Scalar>(backend: Backend, x: &[T], y: &[T]) -> T {
+            correctly_rounded::<T, Products, 2>(backend, Input([x, y]))
+        }
+        let Input([x, y]) = Input::products(x, y);
+        precompiled!(dot: fn(Backend, &[T], &[T]) -> T)(self, x, y)
     }
 }
 
-#[inline]
-fn correctly_rounded<T: Scalar, const N: usize>(backend: Backend, input: Input<'_, T, N>) -> T {
-    bound::settled(backend, input).unwrap_or_else(|| fall_back(input))
+#[inline(always)]
+fn correctly_rounded<T: Scalar, F: Form, const N: usize>(
+    backend: Backend,
+    input: Input<'_, T, N>,
+) -> T {
+    let terms = Terms::<T, F>::new(input.0[0], input.0[N - 1]);
+    bound::settled(backend, terms, |tally| tally.total.rounded())
+        .unwrap_or_else(|| fall_back(backend, input))
 }
 
 #[inline(never)]
-fn fall_back<T: Scalar, const N: usize>(input: Input<'_, T, N>) -> T {
+fn fall_back<T: Scalar, const N: usize>(backend: Backend, input: Input<'_, T, N>) -> T {
     let mut accumulator = ExactAccumulator::new();
-    accumulator.add_input(input);
+    accumulator.add_input(backend, input);
     accumulator.total()
 }
 

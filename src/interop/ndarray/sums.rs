@@ -1,15 +1,12 @@
-//! ndarray: tracked numbers as elements and scalars, and twofold reductions of plain arrays.
+//! Twofold sums and dots of plain arrays.
 
 extern crate alloc;
 
 use alloc::vec::Vec;
-use core::ops::{Add, Div, Mul, Rem, Sub};
 
-use ndarray::{
-    Array, ArrayBase, ArrayRef, Axis, Data, DataMut, DataOwned, Dimension, RemoveAxis,
-    ScalarOperand, Zip,
-};
+use ndarray::{Array, ArrayRef, ArrayView1, Axis, Dimension, RemoveAxis};
 
+use super::axis::{self, Factors};
 use crate::reduce::by_blocks;
 use crate::{Scalar, Twofold};
 
@@ -92,7 +89,7 @@ impl<T: Scalar, D: Dimension> TwofoldArray<T, D> for ArrayRef<T, D> {
         D: RemoveAxis,
     {
         assert_has_axis(self.ndim(), axis);
-        Zip::from(self.lanes(axis)).map_collect(|lane| lane.twofold_sum())
+        axis::reduce(self, Factors::None, axis)
     }
 
     fn twofold_dot_axis<E: Dimension>(
@@ -104,15 +101,12 @@ impl<T: Scalar, D: Dimension> TwofoldArray<T, D> for ArrayRef<T, D> {
         D: RemoveAxis,
     {
         assert_has_axis(self.ndim(), axis);
-        let lanes = Zip::from(self.lanes(axis));
         match (other.view().into_dimensionality(), other.view().into_dimensionality::<D>()) {
-            (Ok::<ndarray::ArrayView1<'_, T>, _>(vector), _)
-                if vector.len() == self.len_of(axis) =>
-            {
-                lanes.map_collect(|lane| lane.twofold_dot(&vector))
+            (Ok::<ArrayView1<'_, T>, _>(vector), _) if vector.len() == self.len_of(axis) => {
+                axis::reduce(self, Factors::Shared(vector), axis)
             }
             (_, Ok(array)) if array.shape() == self.shape() => {
-                lanes.and(array.lanes(axis)).map_collect(|x, y| x.twofold_dot(&y))
+                axis::reduce(self, Factors::Own(array), axis)
             }
             _ => panic!(
                 "dot along axis {} of unequal shapes: {:?} and {:?}",
@@ -125,62 +119,24 @@ impl<T: Scalar, D: Dimension> TwofoldArray<T, D> for ArrayRef<T, D> {
 }
 
 #[track_caller]
-fn assert_has_axis(dimensions: usize, Axis(axis): Axis) {
+pub(super) fn assert_has_axis(dimensions: usize, Axis(axis): Axis) {
     assert!(axis < dimensions, "an array of {dimensions} dimensions has no axis {axis}");
 }
 
 /// The elements of an array in logical order, as slices.
-struct Blocks<'a, T, D> {
+pub(super) struct Blocks<'a, T, D> {
     elements: ndarray::iter::Iter<'a, T, D>,
     buffer: Vec<T>,
 }
 
 impl<'a, T: Scalar, D: Dimension> Blocks<'a, T, D> {
-    fn new(array: &'a ArrayRef<T, D>) -> Self {
+    pub fn new(array: &'a ArrayRef<T, D>) -> Self {
         Self { elements: array.iter(), buffer: Vec::new() }
     }
 
-    fn next(&mut self, len: usize) -> &[T] {
+    pub fn next(&mut self, len: usize) -> &[T] {
         self.buffer.clear();
         self.buffer.extend(self.elements.by_ref().take(len));
         &self.buffer
     }
 }
-
-macro_rules! scalar_operand {
-    ($number:ident) => {
-        impl<T: Scalar> ScalarOperand for $number<T> {}
-
-        #[cfg(feature = "std")]
-        impl<T: Scalar> ndarray::NdFloat for $number<T> {}
-
-        scalar_operand!($number: Add add, Sub sub, Mul mul, Div div, Rem rem);
-    };
-    ($number:ident: $($op:ident $method:ident),*) => {$(
-        impl<T: Scalar, S: DataOwned<Elem = Self> + DataMut, D: Dimension> $op<ArrayBase<S, D>> for $number<T> {
-            type Output = ArrayBase<S, D>;
-
-            fn $method(self, array: ArrayBase<S, D>) -> Self::Output {
-                array.mapv_into(|x| self.$method(x))
-            }
-        }
-
-        impl<T: Scalar, S: Data<Elem = Self>, D: Dimension> $op<&ArrayBase<S, D>> for $number<T> {
-            type Output = Array<Self, D>;
-
-            fn $method(self, array: &ArrayBase<S, D>) -> Self::Output {
-                array.mapv(|x| self.$method(x))
-            }
-        }
-
-        impl<T: Scalar, D: Dimension> $op<&ArrayRef<Self, D>> for $number<T> {
-            type Output = Array<Self, D>;
-
-            fn $method(self, array: &ArrayRef<Self, D>) -> Self::Output {
-                array.mapv(|x| self.$method(x))
-            }
-        }
-    )*};
-}
-
-for_each_number!(scalar_operand);

@@ -1,0 +1,147 @@
+//! Both paths of each statistic against MPFR, at a precision that makes all but the last step exact.
+
+use std::vec::Vec;
+
+use quickcheck::Gen;
+use rug::Float;
+
+use super::*;
+use crate::reduce::exact::samples::{below, exact_total, is_same, nearest, terms};
+
+/// Hard terms, or ones that are close together, perhaps but for an outlier.
+fn sample<T: Scalar>(g: &mut Gen, length: usize) -> Vec<T> {
+    let mut x = terms::<T>(g, length);
+    if length > 0 && below(g, 3) == 0 {
+        let (centre, steps) = (x[0], 1 << below(g, T::PRECISION as usize - 4));
+        let keeps = below(g, 4 * length);
+        for term in x.iter_mut().enumerate().filter(|term| term.0 != keeps).map(|term| term.1) {
+            *term = centre - centre * T::epsilon() * T::narrow(below(g, steps) as f64);
+        }
+    }
+    x
+}
+
+/// `n·Σxy - Σx·Σy`.
+fn comoment<T: Scalar>(x: &[T], y: &[T]) -> Float {
+    exact_total(&[x, y]) * x.len() as u64 - exact_total(&[x]) * exact_total(&[y]) + 0.0
+}
+
+fn exact_covariance<T: Scalar>(x: &[T], y: &[T], ddof: usize) -> Float {
+    let divisor = (x.len() * x.len().saturating_sub(ddof)) as f64;
+    let comoment = comoment(x, y);
+    (if comoment.is_zero() { comoment.abs() } else { comoment })
+        / if divisor > 0.0 { divisor } else { f64::NAN }
+}
+
+fn exact_mean<T: Scalar>(x: &[T]) -> Float {
+    exact_total(&[x]) / x.len() as f64
+}
+
+#[track_caller]
+fn assert_nearest<T: Scalar>(got: T, exact: &Float, case: usize) {
+    let expected = nearest::<T>(exact);
+    assert!(is_same(got, expected), "case {case}: got {got:e}, expected {expected:e}");
+}
+
+fn slices<T: Scalar>() {
+    const CASES: usize = 5000;
+    let mut g = Gen::from_size_and_seed(100, 13);
+    let mut settled = [0; 3];
+    for case in 0..CASES {
+        let (length, ddof) = (below(&mut g, [4, 9, 70, 70, 600, 5000][case % 6]), below(&mut g, 3));
+        let (x, mut y) = (sample::<T>(&mut g, length), sample::<T>(&mut g, length));
+        if case % 7 == 0 {
+            y = x.iter().map(|&x| -x / T::narrow(3.0)).collect();
+        }
+        let spread = exact_covariance(&x, &x, ddof);
+        assert_nearest(mean(&x), &exact_mean(&x), case);
+        assert_nearest(norm(&x), &exact_total(&[&x, &x]).abs().sqrt(), case);
+        assert_nearest(exact::norm(&x).abs(), &exact_total(&[&x, &x]).abs().sqrt(), case);
+        assert_nearest(variance(&x, ddof), &spread, case);
+        assert_nearest(std_dev(&x, ddof), &spread.clone().sqrt(), case);
+
+        let mixed = exact_covariance(&x, &y, ddof);
+        assert_nearest(covariance(&x, &y, ddof), &mixed, case);
+        assert_nearest(exact::covariance(&x, &y, ddof), &mixed, case);
+        let ratio = exact_covariance(&x, &y, 0) * (length * length) as f64
+            / (comoment(&x, &x) * comoment(&y, &y)).sqrt();
+        assert_nearest(correlation(&x, &y), &ratio, case);
+        assert_nearest(exact::correlation(&x, &y), &ratio, case);
+
+        let moments = Moments::<T>::from_iter(&x);
+        assert_nearest(moments.mean(), &exact_mean(&x), case);
+        assert_nearest(moments.variance(ddof), &spread, case);
+        assert_nearest(moments.std_dev(ddof), &spread.clone().sqrt(), case);
+
+        let mut gappy = x.clone();
+        for _ in 0..below(&mut g, 40) {
+            gappy.insert(below(&mut g, gappy.len() + 1), T::nan());
+        }
+        assert_nearest(nan_sum(&gappy), &exact_total(&[&x]), case);
+        assert_nearest(nan_mean(&gappy), &exact_mean(&x), case);
+        assert_nearest(nan_variance(&gappy, ddof), &spread, case);
+        assert_nearest(nan_std_dev(&gappy, ddof), &spread.sqrt(), case);
+
+        if length > 2 {
+            settled[0] +=
+                usize::from(spread::of::<T, false>(&x, ddof, Spread::Deviation).is_some());
+            settled[1] += usize::from(spread::covariance(&x, &y, ddof).is_some());
+            settled[2] += usize::from(spread::correlation(&x, &y).is_some());
+        }
+    }
+    assert!(
+        settled.iter().all(|count| (CASES / 10..CASES * 9 / 10).contains(count)),
+        "{settled:?}"
+    );
+}
+
+fn windows<T: Scalar>() {
+    let mut g = Gen::from_size_and_seed(100, 14);
+    for case in 0..1000 {
+        let mut x = Vec::new();
+        for _ in 0..3 {
+            let length = below(&mut g, 40);
+            x.extend(sample::<T>(&mut g, length));
+            let odd =
+                [T::nan(), T::infinity(), T::neg_infinity(), T::neg_zero(), T::zero(), T::one()];
+            if let Some(&odd) = odd.get(below(&mut g, 12)) {
+                x.extend(core::iter::repeat_n(odd, 1 + below(&mut g, 5)));
+            }
+        }
+        let (window, ddof) = (1 + below(&mut g, [3, 10, 30][case % 3]), below(&mut g, 2));
+        for (last, sum) in cumulative_sum(&x).enumerate() {
+            assert_nearest(sum, &exact_total(&[&x[..=last]]), case);
+        }
+        let mut outputs = rolling_sum(&x, window)
+            .zip(rolling_mean(&x, window))
+            .zip(rolling_variance(&x, window, ddof).zip(rolling_std_dev(&x, window, ddof)));
+        assert_eq!(outputs.len(), x.windows(window).len());
+        for (x, ((sum, mean), (variance, deviation))) in x.windows(window).zip(&mut outputs) {
+            let spread = exact_covariance(x, x, ddof);
+            assert_nearest(sum, &exact_total(&[x]), case);
+            assert_nearest(mean, &exact_mean(x), case);
+            assert_nearest(variance, &spread, case);
+            assert_nearest(deviation, &spread.sqrt(), case);
+        }
+    }
+}
+
+#[test]
+fn slices_of_f32() {
+    slices::<f32>();
+}
+
+#[test]
+fn slices_of_f64() {
+    slices::<f64>();
+}
+
+#[test]
+fn windows_of_f32() {
+    windows::<f32>();
+}
+
+#[test]
+fn windows_of_f64() {
+    windows::<f64>();
+}

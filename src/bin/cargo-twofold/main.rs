@@ -1,5 +1,6 @@
 //! `cargo twofold`: runs or tests a tracked copy of a workspace, and reports the digits that it lost.
 
+mod audit;
 mod cargo;
 mod conversion;
 mod convert;
@@ -42,6 +43,9 @@ fn dispatch() -> Result<ExitCode> {
     match Command::parse(std::env::args_os().skip(1))? {
         Command::Help => println!("{USAGE}"),
         Command::Version => println!("cargo-twofold {}", env!("CARGO_PKG_VERSION")),
+        Command::Audit(arguments) => {
+            audit::run(arguments.into_iter()).map_err(anyhow::Error::msg)?
+        }
         Command::Track(options) => return track(&options),
     }
     Ok(ExitCode::SUCCESS)

@@ -9,6 +9,7 @@ pub const USAGE: &str = "\
 Runs or tests a tracked copy of the workspace, and reports the digits that its results lost.
 
 Usage: cargo twofold run|test [OPTIONS] [cargo's own arguments] [-- the program's]
+       cargo twofold audit [--column NAME] FILE    (see `audit --help`)
 
 Options:
   --relative X, --absolute X, --ulps N, --digits N
@@ -19,6 +20,7 @@ Options:
 pub enum Command {
     Help,
     Version,
+    Audit(Vec<OsString>),
     Track(Options),
 }
 
@@ -48,6 +50,7 @@ impl Command {
         match action.to_str() {
             Some("-h" | "--help" | "help") => return Ok(Self::Help),
             Some("-V" | "--version") => return Ok(Self::Version),
+            Some("audit") => return Ok(Self::Audit(arguments.collect())),
             Some("run") => {}
             Some("test") => options.is_test = true,
             _ => bail!("there is no command `{}`\n\n{USAGE}", action.display()),

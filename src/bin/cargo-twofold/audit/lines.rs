@@ -4,11 +4,22 @@ use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
 
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
+use super::notes::at_line;
+
 /// Far more than the longest decimal expansion of a float.
-const LONGEST_LINE: usize = 1 << 20;
+pub const LONGEST_LINE: usize = 1 << 20;
 
 type Decoded<R> = DecodeReaderBytes<Chain<Cursor<Vec<u8>>, R>, Vec<u8>>;
 
+#[derive(Clone)]
+pub struct Line {
+    /// From 1.
+    pub number: u64,
+    /// Bytes that are not text are U+FFFD.
+    pub text: String,
+}
+
+/// Blank lines are left out.
 pub struct Lines<R> {
     text: BufReader<Decoded<R>>,
     line: Vec<u8>,
@@ -34,8 +45,7 @@ impl<R: Read> Lines<R> {
         Ok(Self { text, line: Vec::new(), number: 0, follows_carriage_return: false })
     }
 
-    /// The next line with its number, from 1. Bytes that are not text become U+FFFD.
-    pub fn next_line(&mut self) -> io::Result<Option<(u64, std::borrow::Cow<'_, str>)>> {
+    fn next_line(&mut self) -> io::Result<Option<Line>> {
         self.line.clear();
         self.number += 1;
         loop {
@@ -54,12 +64,26 @@ impl<R: Read> Lines<R> {
             let consumed = end.map_or(buffer.len(), |end| end + 1);
             self.text.consume(consumed);
             if self.line.len() > LONGEST_LINE {
-                let cause = "longer than 1 MiB; put one number on each line";
-                return Err(io::Error::other(format!("line {}: {cause}", self.number)));
+                return Err(at_line(self.number, "longer than 1 MiB; put one row on each line"));
             }
             if is_complete {
-                return Ok(Some((self.number, String::from_utf8_lossy(&self.line))));
+                // Joined files have a byte order mark at the start of each part.
+                let text = String::from_utf8_lossy(&self.line).trim_matches('\u{feff}').into();
+                return Ok(Some(Line { number: self.number, text }));
             }
         }
     }
+}
+
+impl<R: Read> Iterator for Lines<R> {
+    type Item = io::Result<Line>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        std::iter::from_fn(|| self.next_line().transpose())
+            .find(|line| !line.as_ref().is_ok_and(|line| trimmed(&line.text).is_empty()))
+    }
+}
+
+pub fn trimmed(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
 }

@@ -31,7 +31,7 @@ pub struct Row<T> {
 impl<T: Scalar> Sums<T> {
     pub fn new() -> Self {
         Self {
-            pending: Vec::with_capacity(CHUNK),
+            pending: Vec::new(),
             in_order: Twofold::exact(T::neg_zero()),
             vectorised: Accumulator::new(),
             exact: ExactAccumulator::new(),

@@ -243,10 +243,19 @@ impl fmt::Display for BudgetExceeded {
 
 impl core::error::Error for BudgetExceeded {}
 
+/// A passing assertion is silent, unless what passed has its own method of this name.
+#[doc(hidden)]
+pub trait Pass {
+    fn announce_pass(&self) {}
+}
+
+impl<X> Pass for X {}
+
 /// Asserts that an error is within a [`Budget`].
 ///
 /// Give it a closure that computes a traced number. That is judged with its branches, and a failure
-/// prints the lines at fault. It also takes a twofold or a traced number, which know of no branch.
+/// prints the lines at fault. It also takes a twofold or a traced number, which know of no branch,
+/// or a search, whose pass prints how many inputs it tried.
 ///
 /// Name one or more of `relative`, `absolute`, `ulps` and `digits`, of which any one must hold, or
 /// pass a `Budget`. A format string and its arguments may follow.
@@ -282,18 +291,19 @@ macro_rules! assert_error_within {
         $crate::assert_error_within!($x, $budget, "")
     };
     ($x:expr, $budget:expr, $format:literal $($arguments:tt)*) => {
-        if let ::core::result::Result::Err(exceeded) = {
+        {
             #[allow(unused_imports)]
             use $crate::assertion_support::*;
-            $x.check($budget)
-        } {
-            ::core::panic!(
-                "`{}` failed its error budget: {}{}{}",
-                ::core::stringify!($x),
-                exceeded,
-                if $format.is_empty() { "" } else { "\n" },
-                ::core::format_args!($format $($arguments)*),
-            );
+            match $x.check($budget) {
+                ::core::result::Result::Ok(passed) => passed.announce_pass(),
+                ::core::result::Result::Err(exceeded) => ::core::panic!(
+                    "`{}` failed its error budget: {}{}{}",
+                    ::core::stringify!($x),
+                    exceeded,
+                    if $format.is_empty() { "" } else { "\n" },
+                    ::core::format_args!($format $($arguments)*),
+                ),
+            }
         }
     };
 }

@@ -85,6 +85,7 @@ pub mod prelude {
 /// What the assertions need in scope.
 #[doc(hidden)]
 pub mod assertion_support {
+    pub use crate::budget::Pass as _;
     #[cfg(feature = "std")]
     pub use crate::trace::Computation as _;
 }

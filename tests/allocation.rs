@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use allocation_counter::measure;
 use twofold::prelude::*;
-use twofold::{Accumulator, classic};
+use twofold::{Accumulator, classic, stats};
 
 #[test]
 fn serial_paths_never_allocate() {
@@ -15,6 +15,11 @@ fn serial_paths_never_allocate() {
             black_box([twofold::sum(&v), twofold::sum_fast(&v), v.iter().sum()]);
             black_box([twofold::dot(&v, &v), twofold::dot_fast(&v, &v), v.iter().twofold_dot(&v)]);
             black_box([twofold::exact_sum(&v), twofold::exact_dot(&v, &v), classic::kahan_sum(&v)]);
+            black_box([stats::mean(&v), stats::nan_std_dev(&v, 1), stats::correlation(&v, &v)]);
+            black_box([stats::cumulative_sum(&v).last(), stats::rolling_variance(&v, 9, 1).last()]);
+            let mut moments = stats::Moments::new();
+            moments.add_slice(&v);
+            black_box(moments.variance(0));
             let mut accumulator = Accumulator::new();
             v.chunks(999).for_each(|chunk| accumulator.add_slice(chunk));
             black_box(accumulator.total().sin().check(Budget::digits(3)).is_ok());

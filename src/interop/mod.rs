@@ -50,6 +50,8 @@ macro_rules! methods {
 
 #[cfg(any(feature = "approx", feature = "simba"))]
 mod approx;
+#[cfg(any(feature = "proptest", feature = "quickcheck"))]
+mod arbitrary;
 #[cfg(feature = "bytemuck")]
 mod bytemuck;
 #[cfg(feature = "nalgebra")]
@@ -59,6 +61,8 @@ pub(crate) mod ndarray;
 #[cfg(feature = "num-complex")]
 mod num_complex;
 mod num_traits;
+#[cfg(feature = "proptest")]
+mod proptest;
 #[cfg(feature = "quickcheck")]
 mod quickcheck;
 #[cfg(feature = "rand")]

@@ -4,6 +4,7 @@ use std::boxed::Box;
 
 use quickcheck::{Arbitrary, Gen};
 
+use super::arbitrary::{error_scales, with_error};
 use crate::{Scalar, Twofold};
 
 /// Any value, with an error that is zero, below its last place, or up to its own size. Shrinking
@@ -11,11 +12,9 @@ use crate::{Scalar, Twofold};
 impl<T: Scalar + Arbitrary> Arbitrary for Twofold<T> {
     fn arbitrary(g: &mut Gen) -> Self {
         let value = T::arbitrary(g);
-        let scales = [T::zero(), T::epsilon(), T::epsilon().sqrt(), T::one()];
+        let scales = error_scales();
         let scale = scales[usize::from(u8::arbitrary(g)) % scales.len()];
-        let fraction = T::narrow(f64::from(i32::arbitrary(g)) / f64::from(i32::MIN));
-        let error = value * (scale * fraction) + T::zero();
-        Self::new(value, if error.is_finite() { error } else { T::zero() })
+        with_error(value, scale, f64::from(i32::arbitrary(g)) / f64::from(i32::MIN))
     }
 
     fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {

@@ -112,7 +112,7 @@ impl Report {
             && self.uncertainty < (self.result.value + self.result.error).abs()
             && self.sources.first().is_some_and(|source| source.kind != SourceKind::Branch);
         if let Some(condition) = self.condition.filter(|&condition| is_telling && condition > 0.0) {
-            let own = condition.log10().round().clamp(0.0, lost.into());
+            let own = condition.log10().round().min(lost.into()) as u32;
             writeln!(
                 f,
                 "Of {lost} digits lost, {own} are the problem's own: its condition is {condition:.1e}."

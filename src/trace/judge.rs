@@ -64,13 +64,7 @@ pub(super) fn judge_at<T: Scalar>(
         let judged = tightened(&sweep, plain).into();
         return Judgement { plain, judged, trace, branches: Branches::Stable };
     }
-    let mut rerun = Rerun {
-        computation,
-        line,
-        limit: limit.saturating_mul(2),
-        patience: 20 * trace.work() + 200_000,
-    };
-    let (judged, branches) = match rerun.exact_result() {
+    let (judged, branches) = match Rerun::after(&trace, line, limit, computation).exact_result() {
         Ok((exact, branches)) => (measured(plain, exact), branches),
         Err(branches) => (Traced { uncertainty: f64::INFINITY, ..plain }, branches),
     };

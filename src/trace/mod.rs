@@ -2,7 +2,7 @@
 //!
 //! [`Traced64`] and [`Traced32`] compute the values and errors of the twofolds. They also bound what
 //! the error term itself lost and, inside [`judge`] or [`record`], note each operation with its
-//! source line.
+//! source line. [`search`] looks for the inputs at which a function errs most.
 //!
 //! ```
 //! use twofold::Budget;
@@ -38,6 +38,7 @@ mod rerun;
 #[cfg(feature = "runtime")]
 #[doc(hidden)]
 pub mod runtime;
+mod search;
 mod sum;
 mod sweep;
 mod tape;
@@ -53,4 +54,5 @@ pub use report::{
     Amplifier, Cancellation, Fault, FaultKind, PlainConstant, Report, Source, SourceKind,
     UncertainLine, UnstableBranch,
 };
+pub use search::{Search, Worst, search};
 pub use verdict::Verdict;

@@ -138,6 +138,12 @@ impl<T: Scalar> Traced<T> {
         Estimate { pair: self.pair.widen(), uncertainty: self.uncertainty }
     }
 
+    /// An exact number that is an operation on the tape, so that derivatives can be taken by it.
+    pub(super) fn declared(value: T, line: Line) -> Self {
+        let (x, kind) = (Self::exact(value), (Op::Convert, T::IS_SINGLE));
+        Self { origin: recorder::note_operation(kind, [x.entry()], x.pair.widen(), line), ..x }
+    }
+
     #[inline(always)]
     fn entry(self) -> Entry {
         Entry { estimate: self.estimate(), origin: self.origin }

@@ -22,6 +22,8 @@ pub const MAX_LIMIT: usize = NODE_CODES as usize;
 pub struct Trace {
     pub(super) tape: Tape,
     pub(super) limit: usize,
+    /// How many of the first operations are the inputs of a search.
+    pub(super) declared_inputs: usize,
     /// Operations past the limit.
     pub(super) dropped: u64,
     /// The name and line of each distinct scope.
@@ -72,6 +74,7 @@ impl Trace {
         Self {
             tape: Tape::new(stamp, line, own_thread),
             limit: limit.min(MAX_LIMIT),
+            declared_inputs: 0,
             dropped: 0,
             scopes: Vec::new(),
             scope_ids: HashMap::new(),

@@ -21,14 +21,20 @@ const LEAST_TRIALS: usize = 8;
 const MOST_PATTERNS: usize = 32;
 
 pub(super) struct Rerun<F> {
-    pub computation: F,
-    pub line: Line,
-    pub limit: usize,
-    pub patience: u64,
+    computation: F,
+    line: Line,
+    limit: usize,
+    patience: u64,
 }
 
 impl<T: Scalar, F: FnMut() -> Traced<T>> Rerun<F> {
-    fn run(&mut self, contrary: Contrary) -> Option<(Traced<T>, Trace)> {
+    /// For the computation whose first run made `trace`, under this limit.
+    pub fn after(trace: &Trace, line: Line, limit: usize, computation: F) -> Self {
+        let (limit, patience) = (limit.saturating_mul(2), 20 * trace.work() + 200_000);
+        Self { computation, line, limit, patience }
+    }
+
+    pub fn run(&mut self, contrary: Contrary) -> Option<(Traced<T>, Trace)> {
         // Only unwinding can end a run that goes on for ever.
         if !cfg!(panic = "unwind") {
             return None;

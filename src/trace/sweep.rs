@@ -83,7 +83,7 @@ impl<'a> Sweep<'a> {
     }
 
     #[inline(always)]
-    fn radius(&self, operand: &Operand) -> f64 {
+    pub fn radius(&self, operand: &Operand) -> f64 {
         match operand.from {
             Provenance::Node(node) => self.nodes[node].0.radius,
             _ => operand.uncertainty,

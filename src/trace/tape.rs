@@ -122,6 +122,11 @@ impl Tape {
         (index < u64::from(NODE_CODES)).then_some(index as usize)
     }
 
+    /// The result and the line of an operation.
+    pub fn result(&self, index: usize) -> Option<(Tf64, Line)> {
+        (index < self.len()).then(|| (self.nodes[index].result, self.nodes[index].line))
+    }
+
     pub fn provenance(&self, origin: Origin) -> Provenance {
         match (self.node(origin), origin.line()) {
             (Some(index), _) => Provenance::Node(index),

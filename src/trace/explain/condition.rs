@@ -1,6 +1,7 @@
 //! The derivatives of a result by its inputs: the problem's own condition.
 
 use std::vec;
+use std::vec::Vec;
 
 use crate::Tf64;
 use crate::double_double::Dd;
@@ -10,13 +11,15 @@ use crate::trace::derivative::derivative;
 use crate::trace::tape::{Provenance, Step};
 use crate::trace::word_map::WordMap;
 
-/// `Σ |x·∂y/∂x|` over the inputs of the node `last`, of which equal ones count as one. So does a
-/// plain operand that equals an input.
-///
-/// The derivatives are twofolds. In plain floats they would cancel just where the formula does, and
-/// an unstable formula would pass for an ill-conditioned problem.
-pub(super) fn sensitivity(trace: &Trace, last: usize) -> f64 {
-    let (mut influences, mut inputs) = (vec![Dd::ZERO; trace.len()], WordMap::default());
+/// `Σ |x·∂y/∂x|` over the inputs of the node `last`. Unless they were declared, equal ones count as
+/// one, and so does a plain operand that equals an input.
+pub(in crate::trace) fn sensitivity(trace: &Trace, last: usize) -> f64 {
+    if trace.declared_inputs > 0 {
+        let inputs = (0..).map_while(|node| trace.tape.result(node)).map(|(input, _)| input.value);
+        let terms = inputs.zip(slopes_by_inputs(trace, last)).filter(|&(input, _)| input != 0.0);
+        return terms.map(|(input, slope)| (input * slope).abs()).sum::<f64>().abs();
+    }
+    let mut inputs = WordMap::default();
     trace.tape.forwards(|step| {
         for operand in step.operands() {
             let is_input = !matches!(operand.from, Provenance::Node(_) | Provenance::Constant);
@@ -25,6 +28,30 @@ pub(super) fn sensitivity(trace: &Trace, last: usize) -> f64 {
             }
         }
     });
+    influences(trace, last, |step, which, influence| {
+        if let Some(total) = inputs.get_mut(&step.slots[which].pair.value.to_bits()) {
+            *total = *total + influence * slope(step, which);
+        }
+    });
+    inputs.iter().map(|(&bits, slope)| (f64::from_bits(bits) * slope.hi).abs()).sum::<f64>().abs()
+}
+
+/// The derivatives of the node `last` by the declared inputs.
+pub(in crate::trace) fn slopes_by_inputs(trace: &Trace, last: usize) -> Vec<f64> {
+    influences(trace, last, |_, _, _| {})
+        .iter()
+        .take(trace.declared_inputs)
+        .map(|slope| slope.hi)
+        .collect()
+}
+
+/// The derivatives of the node `last` by every node. `leaf` gets each operand that is not on the tape,
+/// with the derivative by its step.
+///
+/// They are twofolds. In plain floats they would cancel just where the formula does, and an unstable
+/// formula would pass for an ill-conditioned problem.
+fn influences(trace: &Trace, last: usize, mut leaf: impl FnMut(&Step, usize, Dd)) -> Vec<Dd> {
+    let mut influences = vec![Dd::ZERO; trace.len()];
     influences[last] = Dd::ONE;
     trace.tape.backwards(|step| {
         let influence = influences[step.index];
@@ -33,15 +60,11 @@ pub(super) fn sensitivity(trace: &Trace, last: usize) -> f64 {
                 Provenance::Node(node) => {
                     influences[node] = influences[node] + influence * slope(step, which)
                 }
-                _ => {
-                    if let Some(total) = inputs.get_mut(&operand.pair.value.to_bits()) {
-                        *total = *total + influence * slope(step, which);
-                    }
-                }
+                _ => leaf(step, which, influence),
             }
         }
     });
-    inputs.iter().map(|(&bits, slope)| (f64::from_bits(bits) * slope.hi).abs()).sum::<f64>().abs()
+    influences
 }
 
 /// Whether the number is more likely a constant of the formula than data.

@@ -4,7 +4,7 @@
 //! error. The slopes are difference quotients, so this holds however large the errors are. An
 //! operation's *influence* on the result is the sum, over all paths to it, of the slopes' products.
 
-mod condition;
+pub(super) mod condition;
 mod constants;
 mod findings;
 mod places;

@@ -8,22 +8,44 @@ use crate::common::bits;
 
 const BUDGET: Budget = Budget::relative(1e-12);
 
-struct Case {
-    program: String,
-    steps: Vec<String>,
-    inputs: Vec<f64>,
+pub struct Case {
+    pub program: String,
+    steps: Vec<Step>,
+    pub inputs: Vec<f64>,
     exact: [f64; 2],
+}
+
+#[derive(Clone)]
+struct Step {
+    name: String,
+    operands: Vec<usize>,
+    constant: f64,
+}
+
+impl Step {
+    fn parse(text: &str) -> Self {
+        let words: Vec<&str> = text.split(' ').collect();
+        let operands = words[1..].iter().filter_map(|word| word.parse().ok()).collect();
+        Self {
+            name: words[0].into(),
+            operands,
+            constant: words.get(1).map_or(0.0, |word| word.parse().unwrap()),
+        }
+    }
 }
 
 impl Case {
     fn run<F: Float>(&self) -> F {
-        let (mut inputs, mut slots) = (self.inputs.iter(), Vec::<F>::new());
-        for step in &self.steps {
-            let words: Vec<&str> = step.split(' ').collect();
-            let slot = |word: usize| slots[words[word].parse::<usize>().unwrap()];
-            slots.push(match words[0] {
-                "input" => F::from(*inputs.next().unwrap()).unwrap(),
-                "const" => F::from(words[1].parse::<f64>().unwrap()).unwrap(),
+        self.run_at(&self.inputs.iter().map(|&x| F::from(x).unwrap()).collect::<Vec<F>>())
+    }
+
+    pub fn run_at<F: Float>(&self, inputs: &[F]) -> F {
+        let (mut inputs, mut slots) = (inputs.iter(), Vec::<F>::with_capacity(self.steps.len()));
+        for Step { name, operands, constant } in &self.steps {
+            let slot = |word: usize| slots[operands[word - 1]];
+            slots.push(match name.as_str() {
+                "input" => *inputs.next().unwrap(),
+                "const" => F::from(*constant).unwrap(),
                 "+" => slot(1) + slot(2),
                 "-" => slot(1) - slot(2),
                 "*" => slot(1) * slot(2),
@@ -52,12 +74,12 @@ impl Case {
     }
 }
 
-fn cases() -> Vec<Case> {
+pub fn cases() -> Vec<Case> {
     let (mut cases, mut program, mut steps) = (Vec::new(), String::new(), Vec::new());
     for line in super::read("fpbench.txt").lines() {
         match line.split_once(' ') {
             Some(("program", name)) => (program, steps) = (name.into(), Vec::new()),
-            Some(("step", step)) => steps.push(step.into()),
+            Some(("step", step)) => steps.push(Step::parse(step)),
             Some(("case", case)) => {
                 let mut inputs: Vec<f64> = case
                     .split_whitespace()

@@ -2,6 +2,8 @@
 
 mod fpbench;
 mod nist;
+#[cfg(feature = "rug")]
+mod search;
 
 fn read(name: &str) -> String {
     let folder = std::env::var_os("TWOFOLD_CORPORA").expect("TWOFOLD_CORPORA names a folder");

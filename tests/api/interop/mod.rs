@@ -10,8 +10,12 @@ mod ndarray;
 mod num_complex;
 #[cfg(feature = "std")]
 mod num_traits;
+#[cfg(feature = "proptest")]
+mod proptest;
 #[cfg(feature = "quickcheck")]
 mod quickcheck;
+#[cfg(all(feature = "rand", feature = "std"))]
+mod rand;
 #[cfg(feature = "rug")]
 mod rug;
 #[cfg(feature = "simba")]

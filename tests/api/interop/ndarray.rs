@@ -1,7 +1,10 @@
 use ndarray::{Array, Array2, Axis, NdFloat, ShapeBuilder, array, s};
 use twofold::prelude::*;
+use twofold::{Scalar, stats};
 
 use crate::common::*;
+
+test_both_widths!(every_lane_has_the_bits_of_its_slice);
 
 #[test]
 fn reductions_have_the_bits_of_the_slices_at_any_stride() {
@@ -33,6 +36,50 @@ fn reductions_have_the_bits_of_the_slices_at_any_stride() {
             }
         }
     }
+}
+
+fn every_lane_has_the_bits_of_its_slice<T: Scalar>() {
+    let mut random = Random(31);
+    let shapes =
+        [(1, 700, 3), (2, 3, 700), (1, 9000, 8), (3, 17, 37), (2, 260, 70), (1, 1, 5), (2, 0, 3)];
+    for (shape, odd) in shapes.into_iter().flat_map(|shape| [(shape, false), (shape, true)]) {
+        let [mut a, b] =
+            [(); 2].map(|()| Array::from_shape_simple_fn(shape, || random.float::<T>(-9, 9)));
+        let specials = [T::nan(), T::infinity(), T::max_value(), T::neg_zero(), least()];
+        for x in a.iter_mut().filter(|_| odd) {
+            *x = *specials.get(random.below(60)).unwrap_or(x);
+        }
+        let all: Vec<T> = a.slice(s![.., ..;2, ..]).iter().copied().collect();
+        let half = a.slice(s![.., ..;2, ..]);
+        assert_eq!(
+            [half.exact_sum(), half.exact_mean(), half.exact_variance(0), half.exact_std_dev(1)]
+                .map(bits),
+            exact_statistics(&all)
+        );
+        for axis in (0..3).map(Axis) {
+            let (sums, dots) = (a.twofold_sum_axis(axis), a.twofold_dot_axis(&b, axis));
+            let exact = [
+                a.exact_sum_axis(axis),
+                a.exact_mean_axis(axis),
+                a.exact_variance_axis(axis, 0),
+                a.exact_std_dev_axis(axis, 1),
+            ];
+            for ((index, &sum), (x, y)) in
+                sums.indexed_iter().zip(a.lanes(axis).into_iter().zip(b.lanes(axis)))
+            {
+                assert_same(sum, twofold::sum(&x.to_vec()));
+                assert_same(dots[index], twofold::dot(&x.to_vec(), &y.to_vec()));
+                assert_eq!(
+                    exact.each_ref().map(|lanes| bits(lanes[index])),
+                    exact_statistics(&x.to_vec())
+                );
+            }
+        }
+    }
+}
+
+fn exact_statistics<T: Scalar>(x: &[T]) -> [Option<u64>; 4] {
+    [twofold::exact_sum(x), stats::mean(x), stats::variance(x, 0), stats::std_dev(x, 1)].map(bits)
 }
 
 #[test]

@@ -14,6 +14,8 @@ fn the_bytes_are_the_value_then_the_error() {
 #[cfg(feature = "serde")]
 mod serde {
     use serde_test::{Configure, Token, assert_tokens};
+    use twofold::ExactAccumulator;
+    use twofold::stats::Moments;
 
     use super::*;
 
@@ -38,6 +40,44 @@ mod serde {
         {
             assert_same(read, number);
         }
+    }
+
+    const SUM: &str = r#"{"version":1,"bits":64,"negative":true,"scale":-1,"digits":[1073741824,1569325056,23283064],"counts":[3,0,1,0],"check":2044314405362}"#;
+    const MOMENTS: &str = r#"{"version":1,"count":2,"sum":{"version":1,"bits":32,"negative":false,"scale":0,"digits":[4],"counts":[2,0,0,0],"check":1176317709155},"squares":{"version":1,"bits":32,"negative":false,"scale":0,"digits":[10],"counts":[2,0,0,0],"check":1179598899089},"check":2334221026102}"#;
+
+    #[test]
+    fn exact_sums_and_moments_open_and_go_on() {
+        let terms = [-1e17, -0.25, f64::INFINITY];
+        assert_eq!(serde_json::to_string(&ExactAccumulator::<f64>::from_iter(terms)).unwrap(), SUM);
+        let mut sum: ExactAccumulator<f64> = serde_json::from_str(SUM).unwrap();
+        sum.remove(f64::INFINITY);
+        sum.add(1e17);
+        assert_eq!(sum.total(), -0.25);
+
+        assert_eq!(serde_json::to_string(&Moments::<f32>::from_iter([1.0, 3.0])).unwrap(), MOMENTS);
+        let mut moments: Moments<f32> = serde_json::from_str(MOMENTS).unwrap();
+        moments.add(5.0);
+        assert_eq!((moments.count(), moments.mean(), moments.variance(1)), (3, 3.0, 4.0));
+    }
+
+    #[test]
+    fn damaged_sums_and_moments_are_refused() {
+        let with_a_digit_changed = |text: &'static str| {
+            let places = text.match_indices(|c: char| c.is_ascii_digit());
+            places.flat_map(move |(at, old)| {
+                let new =
+                    ["0", "1", "7", "-1", "99999999999"].into_iter().filter(move |&new| new != old);
+                new.map(move |new| format!("{}{new}{}", &text[..at], &text[at + 1..]))
+            })
+        };
+        for text in with_a_digit_changed(SUM).chain([SUM.replace("true", "false")]) {
+            assert!(serde_json::from_str::<ExactAccumulator<f64>>(&text).is_err(), "{text}");
+        }
+        for text in with_a_digit_changed(MOMENTS) {
+            assert!(serde_json::from_str::<Moments<f32>>(&text).is_err(), "{text}");
+        }
+        let refusal = serde_json::from_str::<ExactAccumulator<f32>>(SUM).unwrap_err();
+        assert!(refusal.to_string().contains("other float type"));
     }
 
     #[test]

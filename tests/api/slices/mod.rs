@@ -3,8 +3,11 @@
 #[cfg(feature = "rug")]
 mod conditioning;
 mod exact;
+mod merging;
 mod model;
 mod order;
+mod statistics;
 mod streams;
 #[cfg(feature = "rayon")]
 mod threads;
+mod twofolds;

@@ -17,11 +17,22 @@ fn any_number_of_threads_has_the_serial_bits<T: Scalar>() {
                 let (x, y) = (&x[..length], &y[..length]);
                 assert_same(twofold::par_sum(x), twofold::sum(x));
                 assert_same(twofold::par_dot(x, y), twofold::dot(x, y));
+                assert_eq!(bits(twofold::par_exact_sum(x)), bits(twofold::exact_sum(x)));
+                assert_eq!(bits(twofold::par_exact_dot(x, y)), bits(twofold::exact_dot(x, y)));
             }
         });
     }
     let message = panic_message(|| twofold::par_dot(&[1.0], &[]));
     assert_eq!(message, "dot of unequal lengths: 1 and 0");
+}
+
+#[test]
+fn a_caller_outside_the_pool_gets_the_serial_bits_even_if_all_cancels() {
+    let mut x: Vec<f64> = Random(13).floats(1 << 21, -200, 200);
+    assert_same(twofold::par_sum(&x), twofold::sum(&x));
+    x.extend(x.clone().into_iter().map(|x| -x).chain([0.1]));
+    assert_eq!(twofold::par_exact_sum(&x), 0.1);
+    assert_eq!(twofold::par_exact_dot(&x, &vec![2.0; x.len()]), 0.2);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod loops;
 #[cfg(feature = "rug")]
 mod programs;
 mod recordings;
+mod search;
 #[cfg(feature = "rug")]
 mod uncertain;
 mod verdicts;

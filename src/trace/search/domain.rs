@@ -117,10 +117,9 @@ impl<T: Scalar, const N: usize> Domain<T, N> {
 }
 
 impl<T: Scalar> Range<T> {
-    /// An error term underflows beside the smallest numbers, where even a sound function would be
-    /// unknown. So 0 stands for them, in a range that has both it and larger ones.
+    /// 0 stands for the numbers too small to judge, in a range that has both it and larger ones.
     fn nearest(self, x: T) -> T {
-        let least = T::min_positive_value() / T::epsilon();
+        let least = least_judged::<T>();
         let has_both = self.low <= T::zero()
             && T::zero() <= self.high
             && self.high - self.low > least / T::epsilon();
@@ -175,6 +174,11 @@ impl<T: Scalar> Range<T> {
         let offset = ((u128::from(random.bits()) * count) >> 64) as u64;
         self.nearest(with_rank(rank(self.low).wrapping_add_unsigned(offset)))
     }
+}
+
+/// Below this an error term underflows, and even a sound function is unknown.
+pub(super) fn least_judged<T: Scalar>() -> T {
+    T::min_positive_value() / T::epsilon()
 }
 
 /// The place of `x` in the order of the floats, from 0.

@@ -258,8 +258,8 @@ impl<'a, T: Scalar, F: FnMut([Traced<T>; N]) -> Traced<T>, const N: usize> Hunt<
 fn promise<T, const N: usize>(probe: &Probe<T, N>) -> f64 {
     match probe.finding {
         Finding::Undefined => -2.0,
-        Finding::LeftOut | Finding::Unknown => -1.0,
-        Finding::IllConditioned => 0.0,
+        Finding::TooSmall | Finding::LeftOut | Finding::Unknown => -1.0,
+        Finding::UnknownAndIllConditioned | Finding::IllConditioned => 0.0,
         Finding::Within | Finding::Unstable => probe.spent,
     }
 }

@@ -41,9 +41,10 @@ use crate::{Budget, Scalar};
 /// assert_error_within!(trace::search([1.0..=1e9], stable), relative = 1e-15);
 /// ```
 ///
-/// An infinite or absent end stands for the largest finite float. In a range about 0, no input is tried
-/// between 0 and 2^-970 (2^-103 for `f32`), where error terms underflow. Inputs at which the function is
-/// NaN in exact arithmetic are skipped and counted, so it can return NaN for those that it does not take.
+/// Inputs at which the function is NaN in exact arithmetic are skipped and counted, so it can return
+/// NaN for those that it does not take. Error terms underflow below 2^-970 (2^-103 for `f32`): a result
+/// that small, both plain and exact, is skipped and counted too, and in a range about 0 no input is
+/// that small but 0. An infinite or absent end stands for the largest finite float.
 ///
 /// # Panics
 ///

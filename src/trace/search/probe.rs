@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::string::String;
 
 use super::Settings;
-use super::domain::Domain;
+use super::domain::{Domain, least_judged};
 use super::undefined::is_undefined;
 use crate::trace::explain::condition::sensitivity;
 use crate::trace::judge::judge_at;
@@ -22,8 +22,11 @@ const BACKWARD_ERROR: f64 = 16.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Finding {
     Undefined,
+    /// The result, both plain and exact, is so small that its error underflows.
+    TooSmall,
     LeftOut,
     Within,
+    UnknownAndIllConditioned,
     Unknown,
     IllConditioned,
     Unstable,
@@ -42,6 +45,7 @@ pub(super) struct Probe<T, const N: usize> {
 pub(super) struct Counts {
     pub tried: usize,
     pub undefined: usize,
+    pub too_small: usize,
     pub left_out: usize,
 }
 
@@ -73,6 +77,7 @@ impl<'a, T: Scalar, F: FnMut([Traced<T>; N]) -> Traced<T>, const N: usize> Probe
         let judgement = self.judge(inputs)?;
         let finding = self.classify(inputs, &judgement);
         self.counts.undefined += usize::from(finding == Finding::Undefined);
+        self.counts.too_small += usize::from(finding == Finding::TooSmall);
         self.counts.left_out += usize::from(finding == Finding::LeftOut);
         let spent = BudgetExceeded::new(judgement.so_far().pair, self.budget).factor().max(0.0);
         let probe = Rc::new(Probe { inputs, judgement, finding, spent });
@@ -120,11 +125,16 @@ impl<'a, T: Scalar, F: FnMut([Traced<T>; N]) -> Traced<T>, const N: usize> Probe
                 Finding::Unknown
             };
         }
+        let size = judgement.value().abs() + judgement.error().abs() + judgement.uncertainty();
+        if verdict == Verdict::Unknown && size < least_judged() {
+            return Finding::TooSmall;
+        }
         match (self.is_ill_conditioned(inputs, judgement), verdict) {
             (true, _) if self.settings.skips_ill_conditioned => Finding::LeftOut,
             (true, Verdict::Exceeded) => Finding::IllConditioned,
             (false, Verdict::Exceeded) => Finding::Unstable,
-            _ => Finding::Unknown,
+            (true, _) => Finding::UnknownAndIllConditioned,
+            (false, _) => Finding::Unknown,
         }
     }
 
@@ -147,7 +157,9 @@ impl<'a, T: Scalar, F: FnMut([Traced<T>; N]) -> Traced<T>, const N: usize> Probe
         let error = judgement.error().abs().widen() + judgement.uncertainty().widen();
         let last = trace.tape.node(judgement.plain.origin);
         let movement = last.map_or(0.0, |last| sensitivity(trace, last));
-        let is_explained = error <= BACKWARD_ERROR * T::epsilon().widen() * movement;
+        // Beside a pole the error outgrows the derivative, but then no digit of the result is determined.
+        let to_explain = error.min(exact.abs() + judgement.uncertainty().widen());
+        let is_explained = to_explain <= BACKWARD_ERROR * T::epsilon().widen() * movement;
         // A derivative does not see the jump at a branch or a `floor`.
         let may_jump = !trace.decisions.is_empty() || !trace.close_calls.is_empty();
         is_explained && movement > BACKWARD_ERROR * exact.abs()

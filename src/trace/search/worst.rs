@@ -34,7 +34,7 @@ impl<T: Scalar, const N: usize> Worst<T, N> {
         match self.0.probe.finding {
             Finding::Within => Verdict::Within,
             Finding::IllConditioned | Finding::Unstable => Verdict::Exceeded,
-            Finding::Undefined | Finding::LeftOut | Finding::Unknown => Verdict::Unknown,
+            _ => Verdict::Unknown,
         }
     }
 
@@ -43,12 +43,12 @@ impl<T: Scalar, const N: usize> Worst<T, N> {
         &self.0.probe.judgement
     }
 
-    /// Whether the budget is exceeded through the problem's fault, as at a function's own zero.
+    /// Whether the failure is the problem's fault, as at a function's own zero.
     ///
-    /// That is so if moving each input by 16 ε would move the exact result by as much as the error,
+    /// That is so if moving each input by 16 ε would move the exact result by as much as the error or itself,
     /// and the condition is above 16; or if the exact result jumps within 4 floats of an input.
     pub fn is_ill_conditioned(&self) -> bool {
-        self.0.probe.finding == Finding::IllConditioned
+        matches!(self.0.probe.finding, Finding::IllConditioned | Finding::UnknownAndIllConditioned)
     }
 
     /// The number of inputs that were judged.
@@ -59,6 +59,11 @@ impl<T: Scalar, const N: usize> Worst<T, N> {
     /// How many of them were skipped, since the function is NaN there in exact arithmetic.
     pub fn undefined(&self) -> usize {
         self.0.counts.undefined
+    }
+
+    /// How many of them were skipped, since the result is too small for its error to be told.
+    pub fn too_small(&self) -> usize {
+        self.0.counts.too_small
     }
 
     /// How many of them were [left out as ill-conditioned](super::Search::skip_ill_conditioned).
@@ -77,35 +82,35 @@ impl<T: Scalar, const N: usize> fmt::Display for Worst<T, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Account { probe: Probe { inputs, judgement, finding, spent }, budget, counts, seed } =
             &*self.0;
-        match finding {
-            Finding::Undefined | Finding::LeftOut => {
-                writeln!(f, "every input was skipped, such as {inputs:?}")
-            }
-            Finding::Within => writeln!(
+        match (finding, self.verdict()) {
+            (Finding::Within, _) => writeln!(
                 f,
                 "no input was found over the budget of {budget}, which is no proof\n\
                  The worst is {inputs:?}, at {spent:.2e} of the budget."
             ),
-            Finding::Unknown => writeln!(f, "the error cannot be told at the inputs {inputs:?}"),
-            Finding::IllConditioned => writeln!(
-                f,
-                "over budget at the inputs {inputs:?}\n\
-                 The problem is ill-conditioned there: the last digits of the inputs move the exact result as much.\n\
-                 Add an absolute budget, or leave such inputs out with `skip_ill_conditioned()`."
-            ),
-            Finding::Unstable if judgement.so_far().error_ulps().widen() <= 256.0 => writeln!(
-                f,
-                "over budget at the inputs {inputs:?}\nThe error is that of a few roundings: the budget is tighter than this formula."
-            ),
-            Finding::Unstable => writeln!(
-                f,
-                "over budget at the inputs {inputs:?}\nThe formula is unstable there: it loses more than the problem's condition explains."
-            ),
+            (skipped, _) if *skipped < Finding::Within => {
+                writeln!(f, "every input was skipped, such as {inputs:?}")
+            }
+            (_, Verdict::Exceeded) => writeln!(f, "over budget at the inputs {inputs:?}"),
+            _ => writeln!(f, "the error cannot be told at the inputs {inputs:?}"),
         }?;
+        if self.is_ill_conditioned() {
+            f.write_str(
+                "The problem is ill-conditioned there: the inputs' last digits move the exact result as much.\n\
+                 Add an absolute budget, or leave such inputs out with `skip_ill_conditioned()`.\n",
+            )?;
+        } else if *finding == Finding::Unstable {
+            f.write_str(match judgement.so_far().error_ulps().widen().abs() {
+                ..=256.0 => "The error is that of a few roundings: the budget is tighter than this formula.\n",
+                _ => "The formula is unstable there: it loses more than the problem's condition explains.\n",
+            })?;
+        }
         write!(f, "Tried {} inputs with seed {seed}", counts.tried)?;
-        for (count, why) in
-            [(counts.undefined, "NaN in exact arithmetic"), (counts.left_out, "ill-conditioned")]
-        {
+        for (count, why) in [
+            (counts.undefined, "NaN in exact arithmetic"),
+            (counts.too_small, "too small to judge"),
+            (counts.left_out, "ill-conditioned"),
+        ] {
             if count > 0 {
                 write!(f, "; skipped {count} as {why}")?;
             }

@@ -135,6 +135,20 @@ fn a_nan_counts_against_a_function_only_if_exact_arithmetic_has_none() {
     assert_eq!((nowhere.verdict(), nowhere.undefined()), (Verdict::Unknown, 50));
 }
 
+#[test]
+fn an_underflow_counts_against_a_function_only_if_its_result_need_not_underflow() {
+    let versine = search([-1.0..=1.0], |[x]: [Traced64; 1]| 2.0 * (x / 2.0).sin().powi(2));
+    assert!(versine.check(BUDGET).unwrap().too_small() > 0);
+    let worst = search([0.0..=1.0], |[x]: [Traced64; 1]| (x * x).sqrt()).worst(BUDGET);
+    assert!(worst.verdict() != Verdict::Within && worst.inputs()[0] < 1e-150, "{worst}");
+}
+
+#[test]
+fn a_pole_is_the_problems_own() {
+    let worst = search([0.0..=100.0], |[x]: [Traced64; 1]| (x * 1.1).tan()).worst(BUDGET);
+    assert!(worst.verdict() == Verdict::Exceeded && worst.is_ill_conditioned(), "{worst}");
+}
+
 fn the_ranges_and_the_count_are_kept<T: Scalar>() {
     let ranges = [float::<T>(-1e-3)..T::one(), T::one()..T::infinity(), T::zero()..least()];
     let tried = |count: usize, seed: u64| {

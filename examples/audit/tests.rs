@@ -155,7 +155,7 @@ fn whatever_is_left_out_is_told() {
 fn columns_are_picked_by_name_or_number() {
     assert_eq!(sums(run_on(&["count"], TABLE)), [1023.0]);
     assert_eq!(sums(run_on(&["MASS", "3"], TABLE)), [1022.375, 1023.0]);
-    assert_eq!(sums(run_on(&["count"], &TABLE.replace("-2.25", "heavy"))), [1023.0]);
+    assert_eq!(sums(run_on(&["count"], &TABLE.replace("0.5", "heavy"))), [1023.0]);
     assert!(
         run_on(&["size"], TABLE).unwrap_err().contains("there are \"name\", \"mass\", \"count\"")
     );
@@ -178,6 +178,9 @@ fn what_is_ambiguous_or_broken_is_named_with_its_line_and_cause() {
         ("a,b\n1,x\n2,\"y\n3,z", 3, "quote is not closed"),
         ("1.5,oops\n2.5,3\n4.5,5", 1, "a row or a header"),
         ("1.5,2\n2.5,3,4\n4.5,5,6", 1, "columns of the other rows"),
+        ("a,b\n1,oops\n2,3\n4,5", 2, "column \"b\""),
+        ("a\nabout 1\n2\n3", 2, "not a number"),
+        ("a\n#REF!\n2\n3", 2, "not a number"),
         ("1\ntotal\n", 2, "\"total\" is not a number"),
     ];
     for (file, line, cause) in faults {

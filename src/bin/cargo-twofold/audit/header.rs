@@ -29,7 +29,25 @@ pub fn first_row(records: &[Record], shape: &Shape) -> Option<usize> {
     {
         return Some(first + 1);
     }
-    Some(first - records[..first].iter().rev().take_while(|record| is_row(record)).count())
+    let above = |is_counted: &dyn Fn(&Record) -> bool| {
+        first - records[..first].iter().rev().take_while(|record| is_counted(record)).count()
+    };
+    // Between a header and the first good row, what has a number in it is a bad row.
+    let is_bad_row = |record: &Record| {
+        let words = || record.text().split_whitespace();
+        let has_number = match shape.width() {
+            1 => record.is_failed_formula() || words().any(|word| Cell::of(word).is_number()),
+            _ => record.numbers() > 0 && !are_names(&record.cells, shape),
+        };
+        has_number && shape.has_width_of(record) && !record.may_be_comment()
+    };
+    let top = above(&|record| is_row(record) || is_bad_row(record));
+    let is_header = |record: &Record| {
+        record.line.number + 1 == records[top].line.number
+            && !record.may_be_comment()
+            && are_names(&record.cells, shape)
+    };
+    Some(if records[..top].last().is_some_and(is_header) { top } else { above(&is_row) })
 }
 
 /// A few lines such as `rate,100` may stand between the start and a blank line with a header after it.

@@ -48,9 +48,15 @@ impl Record {
             && ["--", "==", "__"].iter().any(|x| self.text().contains(x))
     }
 
-    /// `#1`, `#N/A` and `#DIV/0!` may also start a row.
+    /// `#1` and `#N/A` may also start a row.
     pub fn may_be_comment(&self) -> bool {
-        self.text().starts_with('#')
+        self.text().starts_with('#') && !self.is_failed_formula()
+    }
+
+    /// Whether it starts as a spreadsheet's `#DIV/0!` or `#NAME?`.
+    pub fn is_failed_formula(&self) -> bool {
+        let first = self.cell(0);
+        first.starts_with('#') && first.ends_with(['!', '?']) && !first.contains(' ')
     }
 }
 

@@ -81,11 +81,8 @@ impl Table {
             TOTALS.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_end_matches(':')))
         };
         let has_total = record.cells.iter().any(is_total) && record.numbers() > 0;
-        // `#DIV/0!` and `#NAME?` are a spreadsheet's failures, not comments.
-        let is_comment = is_plainly_comment(record.text())
-            || record.may_be_comment()
-                && !shape.fits(record)
-                && !record.cell(0).ends_with(['!', '?']);
+        let is_comment =
+            is_plainly_comment(record.text()) || record.may_be_comment() && !shape.fits(record);
         let skipped_as = match () {
             () if is_comment => Some("commented out, and skipped"),
             () if record.is_rule() => Some("only a rule, and skipped"),

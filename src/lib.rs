@@ -16,17 +16,20 @@
 //! |---|---|
 //! | follow an expression or an iterator | [`Twofold`], [`iter`] |
 //! | sum slices on vectors | [`sum`], [`dot`], and [`Accumulator`] for a stream |
-//! | round a sum correctly | [`exact_sum`], [`exact_dot`] |
+//! | round a sum correctly | [`exact_sum`], [`exact_dot`], and [`ExactAccumulator`] to merge parts |
+//! | round a mean, a variance or a rolling window correctly | [`stats`] |
 //! | limit an error in a test | [`assert_error_within!`], [`Budget`] |
-//! | find the line at fault, or be certain of a verdict | the module `trace` |
+//! | find the line or the input at fault, or be certain of a verdict | the module `trace` |
+//! | audit a crate without editing it | the command `cargo twofold` |
 //!
 //! A twofold's error is [an estimate](Twofold#the-error-is-an-estimate).
 //!
 //! # Features
 //!
 //! `std` is the default, and brings `trace` and the run-time choice of [`Backend`]. num-traits is
-//! always on. `approx`, `bytemuck`, `nalgebra`, `ndarray`, `num-complex`, `quickcheck`, `rayon`,
-//! `rug`, `serde` and `simba` each add support for the crate of that name.
+//! always on. `approx`, `bytemuck`, `nalgebra`, `ndarray`, `num-complex`, `proptest`, `quickcheck`,
+//! `rand`, `rayon`, `rug`, `serde` and `simba` each add support for the crate of that name. `cli`
+//! builds the command.
 #![no_std]
 
 #[cfg(feature = "std")]

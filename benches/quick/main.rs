@@ -9,7 +9,9 @@ use twofold::{Tf64, stats};
 const SIZES: [(&str, usize); 3] =
     [("16 KiB", 16 << 10), ("256 KiB", 256 << 10), ("256 MiB", 256 << 20)];
 
-const FUNCTIONS: [(&str, fn(&[f64]) -> f64); 8] = [
+type Reduction = fn(&[f64]) -> f64;
+
+const FUNCTIONS: [(&str, Reduction); 8] = [
     ("`iter().sum::<f64>()`", |x| x.iter().sum()),
     ("`iter().sum::<Tf64>()`", |x| x.iter().sum::<Tf64>().corrected()),
     ("`sum`", |x| twofold::sum(x).corrected()),

@@ -32,6 +32,7 @@ fn every_construct_prints_what_it_did_and_no_file_changes() {
     let kept = report["kept_plain"].as_array().unwrap();
     assert!(!kept.is_empty() && kept.iter().all(|item| item["file"] == "src/raw.rs"), "{kept:?}");
     assert!(tracked.stderr.contains("kept plain"), "{}", tracked.stderr);
+    assert!(!tracked.stderr.contains("TrackedFloat"), "{}", tracked.stderr);
     assert_eq!(fixture.tracked("run -- cfg").stdout, "true\n");
     assert_eq!(fixture.tracked("run -- 7").code, Some(7));
 }

@@ -11,9 +11,11 @@ const SHAPES: [(usize, usize); 4] = [(2048, 2048), (256, 64), (1_000_000, 3), (5
 fn in_width<T: Real>() {
     let data = Data::<T>::uniform(32 << 20);
     let ratios = |shape: (usize, usize)| {
-        let a = ArrayView2::from_shape(shape, data.terms(shape.0 * shape.1 * size_of::<T>())).unwrap();
+        let a =
+            ArrayView2::from_shape(shape, data.terms(shape.0 * shape.1 * size_of::<T>())).unwrap();
         let along = |axis: Axis| {
-            let (vector, lanes) = (Array1::from_iter(a.iter().copied().take(a.len_of(axis))), [a.t(), a][axis.0]);
+            let (vector, lanes) =
+                (Array1::from_iter(a.iter().copied().take(a.len_of(axis))), [a.t(), a][axis.0]);
             let times = race([
                 rival(a, |a| a.twofold_sum_axis(axis)),
                 rival(a, |a| a.sum_axis(axis)),

@@ -37,7 +37,11 @@ fn over_twofold<T: Real>() {
         }
     }
     let range = |ratios: &Vec<f64>| {
-        format!("{} to {}", figure(least(ratios)), figure(ratios.iter().copied().fold(0.0, f64::max)))
+        format!(
+            "{} to {}",
+            figure(least(ratios)),
+            figure(ratios.iter().copied().fold(0.0, f64::max))
+        )
     };
     for (backend, ratios) in backends().zip(ratios) {
         let named = ["exact_sum", "exact_dot", "add_slice"].into_iter().zip(ratios);
@@ -87,7 +91,10 @@ fn changing_scales<T: Real>(exponents: f64) -> [Vec<f64>; 2] {
 }
 
 pub fn run() {
-    heading("Time over `sum` or `dot`, across five ordinary distributions", LEVELS.map(|level| level.0));
+    heading(
+        "Time over `sum` or `dot`, across five ordinary distributions",
+        LEVELS.map(|level| level.0),
+    );
     over_twofold::<f64>();
     over_twofold::<f32>();
 

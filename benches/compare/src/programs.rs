@@ -3,8 +3,8 @@
 #[path = "../../../tests/api/trace/workloads.rs"]
 mod workloads;
 
-use twofold::{Budget, Tf64};
 use twofold::trace::{self, Traced64};
+use twofold::{Budget, Tf64};
 
 use self::workloads::*;
 use crate::timing::{figures, heading, race, rival};
@@ -29,8 +29,14 @@ pub fn run() {
         "n bodies, 100" n_body 100,
         "FFT, 1,024 points" fft 1024,
     ];
-    let columns =
-        ["`Tf64` ÷ `f64`", "`Traced64` ÷ `Tf64`", "`record` ÷ `Tf64`", "verdict ÷ `record`", "uncertainty ÷ `record`", "`record` ÷ `f64`"];
+    let columns = [
+        "`Tf64` ÷ `f64`",
+        "`Traced64` ÷ `Tf64`",
+        "`record` ÷ `Tf64`",
+        "verdict ÷ `record`",
+        "uncertainty ÷ `record`",
+        "`record` ÷ `f64`",
+    ];
     heading("Ratios of times", columns);
     let mut products = [1.0; 6];
     for (name, (plain, twofold, traced), size) in programs {
@@ -42,9 +48,13 @@ pub fn run() {
             rival(size, |size| trace::judge(|| traced(size)).verdict(Budget::relative(1e-9))),
             rival(size, |size| trace::judge(|| traced(size)).uncertainty()),
         ]);
-        let ratios = [(1, 0), (2, 1), (3, 1), (4, 3), (5, 3), (3, 0)].map(|(of, over)| times[of] / times[over]);
+        let ratios = [(1, 0), (2, 1), (3, 1), (4, 3), (5, 3), (3, 0)]
+            .map(|(of, over)| times[of] / times[over]);
         products.iter_mut().zip(ratios).for_each(|(product, ratio)| *product *= ratio);
         figures(name, ratios);
     }
-    figures("geometric mean", products.map(|product: f64| product.powf(1.0 / programs.len() as f64)));
+    figures(
+        "geometric mean",
+        products.map(|product: f64| product.powf(1.0 / programs.len() as f64)),
+    );
 }

@@ -19,7 +19,10 @@ fn around<T: Real>(mean: f64, bytes: usize) -> Data<T> {
 }
 
 /// Collects into a vector that is already there.
-fn collecting<'a, T: Real, I: Iterator<Item = T>>(x: &'a [T], outputs: impl Fn(&'a [T]) -> I + 'a) -> Rival<'a> {
+fn collecting<'a, T: Real, I: Iterator<Item = T>>(
+    x: &'a [T],
+    outputs: impl Fn(&'a [T]) -> I + 'a,
+) -> Rival<'a> {
     let mut results = Vec::with_capacity(x.len());
     rival(x, move |x| {
         results.clear();
@@ -47,7 +50,8 @@ fn plain_rolling_sum<T: Real>(x: &[T], window: usize) -> impl Iterator<Item = T>
 /// Welford's update, for a window.
 fn plain_rolling_variance<T: Real>(x: &[T], window: usize) -> impl Iterator<Item = T> {
     let count: T = num_traits::cast(window).unwrap();
-    let (mut mean, mut squares) = (stats::mean(&x[..window]), stats::variance(&x[..window], 0) * count);
+    let (mut mean, mut squares) =
+        (stats::mean(&x[..window]), stats::variance(&x[..window], 0) * count);
     x.iter().zip(&x[window..]).map(move |(&leaving, &coming)| {
         let (before, change) = (mean, coming - leaving);
         mean += change / count;
@@ -107,7 +111,9 @@ fn ratios<T: Real + num_traits::FromPrimitive>(mean: f64) -> Vec<f64> {
             collecting(x, move |x| plain_rolling_variance(x, window)),
         ])
     });
-    ratios.extend([0, 2].map(|ours| by_window.iter().map(|t| t[ours] / t[ours + 1]).fold(0.0, f64::max)));
+    ratios.extend(
+        [0, 2].map(|ours| by_window.iter().map(|t| t[ours] / t[ours + 1]).fold(0.0, f64::max)),
+    );
 
     let x = data.terms(LEVELS[3].1);
     let ours = [rival(x, stats::mean), rival(x, |x| stats::variance(x, 1))];
@@ -139,6 +145,9 @@ fn peers() {
 
 pub fn run() {
     heading("Time on normal data in L2", ["f64", "f64, mean 1e9", "f32", "f32, mean 1e5"]);
-    by_columns(ROWS, &[ratios::<f64>(0.0), ratios::<f64>(1e9), ratios::<f32>(0.0), ratios::<f32>(1e5)]);
+    by_columns(
+        ROWS,
+        &[ratios::<f64>(0.0), ratios::<f64>(1e9), ratios::<f32>(0.0), ratios::<f32>(1e5)],
+    );
     peers();
 }

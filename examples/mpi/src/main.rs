@@ -41,10 +41,19 @@ fn term(index: usize) -> f64 {
     hash as f64 / (1_u128 << (53 + index % 20)) as f64
 }
 
-fn results(name: &str, reduction: &impl Reduction, world: &SimpleCommunicator, terms: &[f64]) -> String {
+fn results(
+    name: &str,
+    reduction: &impl Reduction,
+    world: &SimpleCommunicator,
+    terms: &[f64],
+) -> String {
     let sum = reduction.sum(terms);
     let solver::Solution { steps, energy } = solver::solve(world, reduction);
-    format!("{name}: sum {sum:e} ({:016x}), energy {energy:e} ({:016x}) after {steps} steps", sum.to_bits(), energy.to_bits())
+    format!(
+        "{name}: sum {sum:e} ({:016x}), energy {energy:e} ({:016x}) after {steps} steps",
+        sum.to_bits(),
+        energy.to_bits()
+    )
 }
 
 fn cost(world: &SimpleCommunicator, x: &[f64]) -> String {

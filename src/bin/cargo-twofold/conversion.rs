@@ -14,7 +14,7 @@ use crate::convert::{self, Repairs, Source};
 use crate::copy::runtime::{self, Bridges};
 use crate::copy::{RustFile, Workspace, write_if_changed};
 use crate::progress;
-use crate::repair::{Mechanic, Verdict};
+use crate::repair::{self, Mechanic, Verdict};
 
 /// Real crates take under ten.
 const MOST_ROUNDS: usize = 60;
@@ -194,8 +194,8 @@ impl Builder<'_> {
 }
 
 fn give_up(error: &Diagnostic, sources: &[Source]) -> anyhow::Error {
-    let cause = error.message.replace("__twofold::runtime::", "");
-    let Some((file, range)) = crate::repair::places(error, sources).into_iter().next() else {
+    let cause = repair::in_users_words(&error.message);
+    let Some((file, range)) = repair::places(error, sources).into_iter().next() else {
         return anyhow!(
             "cannot convert the crate: {cause}\nhelp: `--skip PATH` keeps a file or a folder in plain floats"
         );

@@ -102,7 +102,7 @@ impl<T: Scalar> ExactAccumulator<T> {
 }
 
 fn format<T>() -> i64 {
-    i64::from(VERSION) << 8 | 8 * size_of::<T>() as i64
+    (i64::from(VERSION) << 8) | (8 * size_of::<T>() as i64)
 }
 
 /// A linear function of the numbers, modulo a prime, with weights that look random.

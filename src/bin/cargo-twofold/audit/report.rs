@@ -13,12 +13,14 @@ pub struct Report {
     pub sections: Vec<Section>,
 }
 
+type Statistics<T> = Vec<Statistic<T>>;
+
 /// The results for one column.
 pub struct Section {
     pub heading: Vec<String>,
     pub single: Totals<f32>,
     pub double: Totals<f64>,
-    pub statistics: Option<(Vec<Statistic<f32>>, Vec<Statistic<f64>>)>,
+    pub statistics: Option<(Statistics<f32>, Statistics<f64>)>,
 }
 
 impl fmt::Display for Report {

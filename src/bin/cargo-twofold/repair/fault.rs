@@ -99,6 +99,21 @@ impl Fault {
             .details
             .lines()
             .find(|line| line.starts_with("expected") && line.contains(", found"));
-        detail.filter(|_| is_vague).unwrap_or(&self.message).replace("__twofold::runtime::", "")
+        in_users_words(detail.filter(|_| is_vague).unwrap_or(&self.message))
     }
+}
+
+/// A message of the compiler's, without the runtime's names.
+pub fn in_users_words(message: &str) -> String {
+    const WORDS: [(&str, &str); 8] = [
+        ("twofold_runtime::runtime::", ""),
+        ("__twofold::runtime::", ""),
+        ("edge::TrackedFloat", TRACKED),
+        ("number::TrackedFloat", TRACKED),
+        ("TrackedFloatPointer", "pointer to tracked floats"),
+        ("TrackedFloat<f32>", "tracked f32"),
+        ("TrackedFloat<f64>", "tracked f64"),
+        (TRACKED, "tracked float"),
+    ];
+    WORDS.iter().fold(message.into(), |text, (name, words)| text.replace(name, words))
 }

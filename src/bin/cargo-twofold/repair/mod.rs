@@ -11,7 +11,7 @@ use std::collections::{BTreeSet, HashSet};
 use cargo_metadata::diagnostic::Diagnostic;
 
 use self::fault::Fault;
-pub use self::fault::places;
+pub use self::fault::{in_users_words, places};
 use crate::convert::{Rewrite, Source, Span, Wrap, contains};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

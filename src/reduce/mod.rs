@@ -15,6 +15,8 @@ mod method;
 mod parallel;
 mod portable;
 mod prefetch;
+#[cfg(feature = "ndarray")]
+pub(crate) mod short_rows;
 mod summand;
 mod tree;
 mod unit;

@@ -34,10 +34,14 @@ pub(super) trait Unit: Copy {
     fn magnitude(self, a: Self::V) -> Self::V;
     /// The greater of `most` and `|a|`. A NaN may be passed over, or may displace `most`.
     fn raised(self, most: Self::V, a: Self::V) -> Self::V;
+    /// The lesser of `least` and `|a|`, likewise.
+    fn lowered(self, least: Self::V, a: Self::V) -> Self::V;
     /// `then` where `a ≤ b`, and `otherwise` elsewhere, as at a NaN.
     fn if_at_most(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V;
     /// `then` where `a` and `b` have the same bits, and `otherwise` elsewhere.
     fn if_same(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V;
+    /// `flags`, with the bits of `a` set.
+    fn flag_bits(self, flags: Self::V, a: Self::V) -> Self::V;
     /// `flags`, with the bits set in which `a` and `b` differ.
     fn flag_changes(self, flags: Self::V, a: Self::V, b: Self::V) -> Self::V;
     fn has_any_bit(self, a: Self::V, bits: Self::Float) -> bool;
@@ -50,6 +54,7 @@ pub(super) trait Unit: Copy {
     /// The sum of the lanes, by a balanced tree.
     fn total(self, a: Self::V) -> Self::Float;
     fn greatest(self, a: Self::V) -> Self::Float;
+    fn least(self, a: Self::V) -> Self::Float;
 
     /// `a + b`, on the FMA pipes if they are spare.
     #[inline(always)]
@@ -161,12 +166,20 @@ impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> Unit for VectorU
         }
     }
     #[inline(always)]
+    fn lowered(self, least: V, a: V) -> V {
+        least.min(a.abs())
+    }
+    #[inline(always)]
     fn if_at_most(self, a: V, b: V, then: V, otherwise: V) -> V {
         a.simd_le(b).select(then, otherwise)
     }
     #[inline(always)]
     fn if_same(self, a: V, b: V, then: V, otherwise: V) -> V {
         a.to_bits().simd_eq(b.to_bits()).select(then, otherwise)
+    }
+    #[inline(always)]
+    fn flag_bits(self, flags: V, a: V) -> V {
+        V::from_bits(flags.to_bits() | a.to_bits())
     }
     #[inline(always)]
     fn flag_changes(self, flags: V, a: V, b: V) -> V {
@@ -204,6 +217,10 @@ impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> Unit for VectorU
     #[inline(always)]
     fn greatest(self, a: V) -> T {
         T::from_element(a.reduce_max())
+    }
+    #[inline(always)]
+    fn least(self, a: V) -> T {
+        T::from_element(a.reduce_min())
     }
     /// `a·1 ± b`, fused, has the bits of `a ± b`.
     #[inline(always)]
@@ -268,12 +285,20 @@ impl<T: Scalar> Unit for ScalarUnit<T> {
         if most > a.abs() { most } else { a.abs() }
     }
     #[inline(always)]
+    fn lowered(self, least: T, a: T) -> T {
+        if least < a.abs() { least } else { a.abs() }
+    }
+    #[inline(always)]
     fn if_at_most(self, a: T, b: T, then: T, otherwise: T) -> T {
         if a <= b { then } else { otherwise }
     }
     #[inline(always)]
     fn if_same(self, a: T, b: T, then: T, otherwise: T) -> T {
         if a.raw_bits() == b.raw_bits() { then } else { otherwise }
+    }
+    #[inline(always)]
+    fn flag_bits(self, flags: T, a: T) -> T {
+        T::from_raw_bits(flags.raw_bits() | a.raw_bits())
     }
     #[inline(always)]
     fn flag_changes(self, flags: T, a: T, b: T) -> T {
@@ -301,6 +326,10 @@ impl<T: Scalar> Unit for ScalarUnit<T> {
     }
     #[inline(always)]
     fn greatest(self, a: T) -> T {
+        a
+    }
+    #[inline(always)]
+    fn least(self, a: T) -> T {
         a
     }
 }

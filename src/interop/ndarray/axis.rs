@@ -1,5 +1,5 @@
-//! Twofold sums along an axis. Long lanes that lie in one piece go to `sum`. Any others are the
-//! columns of a matrix, and are summed side by side.
+//! Twofold sums along an axis. Long lanes that lie in one piece go to `sum`. Any others are
+//! summed side by side: as short rows if they are packed, or else as the columns of a matrix.
 
 extern crate alloc;
 
@@ -9,6 +9,7 @@ use core::ops::Range;
 use ndarray::{Array, ArrayRef, ArrayView, ArrayView1, ArrayView2, Axis, Dimension, RemoveAxis, s};
 
 use crate::reduce::columns::Columns;
+use crate::reduce::short_rows::ShortRows;
 use crate::reduce::split_point;
 use crate::vector::precompiled;
 use crate::{Scalar, Twofold, TwofoldArray};
@@ -114,12 +115,37 @@ fn reduce_matrix<T: Scalar>(
             Factors::Own(own) => Factors::Own(own.slice(s![.., range.clone()])),
             other => other.clone().reborrow(),
         };
-        tiles.reduce(matrix.slice(s![.., range.clone()]), &factors, 0..len, sums);
+        let tile = matrix.slice(s![.., range.clone()]);
+        if reduce_packed(tile, &factors, sums).is_none() {
+            tiles.reduce(tile, &factors, 0..len, sums);
+        }
         if !sums[done..].iter().fold(true, |all, sum| all & sum.error.is_finite()) {
             let doubtful = range.zip(&mut sums[done..]).filter(|(_, sum)| !sum.error.is_finite());
             doubtful.for_each(|(column, sum)| *sum = alone(column));
         }
     }
+}
+
+/// Appends the sums, if each lane follows the last in memory. Long ones of that kind never get here.
+fn reduce_packed<T: Scalar>(
+    tile: ArrayView2<'_, T>,
+    factors: &MatrixFactors<'_, T>,
+    sums: &mut Vec<Twofold<T>>,
+) -> Option<()> {
+    let ((len, count), done) = (tile.dim(), sums.len());
+    let first = (tile.reversed_axes().to_slice()?, len);
+    let second = match factors {
+        Factors::None => None,
+        Factors::Shared(vector) => Some((vector.to_slice()?, 0)),
+        Factors::Own(own) => Some((own.reversed_axes().to_slice()?, len)),
+    };
+    sums.resize(done + count, Twofold::default());
+    let sums = &mut sums[done..];
+    match second {
+        None => ShortRows { factors: [first], len, sums }.run(),
+        Some(second) => ShortRows { factors: [first, second], len, sums }.run(),
+    }
+    Some(())
 }
 
 impl<T> MatrixFactors<'_, T> {

@@ -2,9 +2,10 @@
 
 use core::marker::PhantomData;
 
-use super::bins;
+use super::{bins, narrow};
 use super::dyadic::Dyadic;
-use super::extract::{Buffer, Extraction, GRANULE, MOST_TERMS};
+use super::extract::{Buffer, Extraction};
+use super::levels::{GRANULE, MOST_TERMS};
 use super::fixed_point::FixedPoint;
 use crate::Scalar;
 use crate::reduce::backend::AnyWidth;
@@ -167,14 +168,20 @@ impl<T: Scalar> ExactAccumulator<T> {
         backend: Backend,
         mut input: Input<'a, T, N>,
     ) -> Input<'a, T, N> {
-        let (buffer, mut failures) = (&mut { Buffer::EMPTY }, 0);
+        let (mut buffer, mut wide_chunks, mut failures) = (None, 0_usize, 0);
         while input.len() >= GRANULE {
             let (chunk, rest) = input.split_at(input.len().min(MOST_TERMS) / GRANULE * GRANULE);
             let is_followed = rest.len() >= MOST_TERMS;
-            let extraction = Extraction { chunk, is_followed, buffer };
-            if let Some(pieces) =
-                extraction.is_promising().then(|| backend.run(extraction)).flatten()
-            {
+            // Data with zeros or a wide range is likely to go on so.
+            let is_tried = N == 1 && wide_chunks.is_multiple_of(8);
+            let narrow = is_tried.then(|| narrow::pieces(backend, chunk.0[0], is_followed)).flatten();
+            wide_chunks += usize::from(narrow.is_none());
+            let extracted = || {
+                let buffer = buffer.get_or_insert_with(|| Buffer::EMPTY);
+                let extraction = Extraction { chunk, is_followed, buffer };
+                extraction.is_promising().then(|| backend.run(extraction))?
+            };
+            if let Some(pieces) = narrow.or_else(extracted) {
                 self.make_room(chunk.len());
                 pieces.iter().for_each(|(steps, place)| self.finite.deposit(steps, place));
                 self.count(Kind::NotMinusZero, (chunk.len() - pieces.minus_zeros) as i64);

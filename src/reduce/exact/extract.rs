@@ -1,42 +1,20 @@
 //! Splits a chunk of terms exactly into a few integers times powers of two (Rump's extraction).
 //!
-//! The step is that of an [offset sum](super::offset), but k comes from the largest term, so that no
-//! sum can leave the binade, and each residual goes on to a lower offset until all are zero.
+//! What the [levels](super::levels) leave of each term goes on to lower ones, until all is zero.
 
-use super::offset::steps_from;
+use super::levels::{Levels, MOST_LEVELS, MOST_TERMS, Pieces, greatest, prefetch_row};
 use super::terms::CHAINS;
 use crate::Scalar;
 use crate::reduce::Input;
 use crate::reduce::backend::AnyWidth;
-use crate::reduce::prefetch::prefetch;
 use crate::reduce::unit::Unit;
 use crate::scalar::{exponent, pow2};
-
-pub(super) const MOST_TERMS: usize = 1024;
-/// The length of a chunk is a multiple of this, the longest row.
-pub(super) const GRANULE: usize = 32;
-/// Each level takes over 40 bits. Terms that need more are faster one at a time.
-const MOST_LEVELS: usize = 10;
 
 #[repr(align(64))]
 pub(super) struct Buffer([f64; MOST_TERMS]);
 
 impl Buffer {
     pub const EMPTY: Self = Self([0.0; MOST_TERMS]);
-}
-
-/// A sum as `Σ steps · 2^place`.
-#[derive(Default)]
-pub(super) struct Pieces {
-    pieces: [(i64, i32); 2 * MOST_LEVELS],
-    len: usize,
-    pub minus_zeros: usize,
-}
-
-impl Pieces {
-    pub fn iter(&self) -> impl Iterator<Item = (i64, i32)> {
-        self.pieces[..self.len].iter().copied()
-    }
 }
 
 /// Fails on terms that are not finite, near the ends of the range, or spread over too much of it.
@@ -121,44 +99,20 @@ impl<T: Scalar, const N: usize> Extraction<'_, T, N> {
         pieces: &mut Pieces,
     ) -> Option<()> {
         let row_len = CHAINS * U::WIDTH;
-        // A lane's terms add up to at most 2^(k-2).
-        let headroom = (4 * MOST_TERMS / row_len).ilog2() as i32;
-        let ahead = usize::from(self.is_followed) * self.chunk.len();
         for _ in 0..MOST_LEVELS / LEVELS {
-            let mut binades = [exponent(largest) + 1 + headroom; LEVELS];
-            (binades[0] < 1023).then_some(())?;
-            let (mut sums, mut most) =
-                ([[unit.splat(0.0); CHAINS]; LEVELS], [unit.splat(0.0); CHAINS]);
-            for (level, (binade, sums)) in binades.iter_mut().zip(&mut sums).enumerate() {
-                *binade = (*binade - level as i32 * (53 - headroom)).max(-1022);
-                *sums = [unit.splat(1.5 * pow2(*binade)); CHAINS];
-            }
+            let (mut levels, mut most) = (Levels::<U, LEVELS>::new(unit, largest)?, [unit.splat(0.0); CHAINS]);
             let rows = self.buffer.0[..self.chunk.len()].chunks_exact_mut(row_len);
             for (row, slots) in rows.enumerate() {
                 for slice in self.chunk.0 {
-                    for line in 0..row_len * size_of::<T>() / 64 {
-                        let next = slice.as_ptr().wrapping_add(ahead + row * row_len);
-                        prefetch(next.wrapping_byte_add(64 * line));
-                    }
+                    prefetch_row::<U, T>(slice, row, self.is_followed);
                 }
                 for chain in 0..CHAINS {
-                    let mut left = unit.load(&slots[chain * U::WIDTH..]);
-                    for sums in &mut sums {
-                        let before = sums[chain];
-                        sums[chain] = before + left;
-                        left = unit.spare_sub(left, sums[chain] - before);
-                    }
+                    let left = levels.add(chain, unit.load(&slots[chain * U::WIDTH..]));
                     most[chain] = unit.raised(most[chain], left);
                     unit.store(left, &mut slots[chain * U::WIDTH..]);
                 }
             }
-            // The largest magnitude may have passed over a NaN, but the sums have not.
-            let [a, b, c, d] = sums[0];
-            (unit.without_nans((a - b) + (c - d)).1 == U::WIDTH).then_some(())?;
-            for (sums, binade) in sums.into_iter().zip(binades) {
-                pieces.pieces[pieces.len] = (steps_from(unit, sums, pow2(binade)), binade - 52);
-                pieces.len += 1;
-            }
+            levels.finish(pieces)?;
             largest = greatest(unit, most);
             if largest == 0.0 {
                 return Some(());
@@ -168,7 +122,3 @@ impl<T: Scalar, const N: usize> Extraction<'_, T, N> {
     }
 }
 
-#[inline(always)]
-fn greatest<U: Unit<Float = f64>>(unit: U, [a, b, c, d]: [U::V; CHAINS]) -> f64 {
-    unit.greatest(unit.raised(unit.raised(a, b), unit.raised(c, d)))
-}

@@ -9,7 +9,9 @@ pub(crate) mod estimate;
 mod extract;
 mod fixed_point;
 mod grain;
+mod levels;
 pub(crate) mod limbs;
+mod narrow;
 mod offset;
 #[cfg(all(test, feature = "rug"))]
 pub(crate) mod samples;

@@ -10,6 +10,10 @@
 //! k is a guess. The steps note whether any t leaves σ's binade, and if one does, their stride is
 //! thrown away. So take every s and t to lie in that binade. Infinities and NaN do not.
 //!
+//! A sum has its multiplications to spare, so it scales x to make k = 1. That binade's exponent has a
+//! single bit, and one OR shows any other. Only a t of zero or a subnormal escapes it. A step to or from
+//! such a t is exact but for a subnormal, which the bound dwarfs, and no stride may end on one.
+//!
 //! # The bound
 //!
 //! Let u be half the machine epsilon, and h = u·2^k, half the spacing of the floats in the binade.
@@ -25,6 +29,8 @@
 //!
 //! The sums less σ are integers times 2h, which are added exactly by their bits. Adding up the e of
 //! at most 16 lanes, and joining the two totals, loses less than two more rows would.
+
+use core::marker::PhantomData;
 
 use super::estimate::Estimate;
 use super::terms::{CHAINS, Form, Rows, Tally, Terms};
@@ -69,7 +75,7 @@ impl<T: Scalar, F: Form> AnyWidth for OffsetSum<'_, T, F> {
             if offset > T::max_value().widen() {
                 break;
             }
-            let (mut lanes, mut done, mut has_missed) = (Lanes::new(unit, offset), 0, false);
+            let (mut lanes, mut done, mut has_missed) = (Lanes::<U, F>::new(unit, offset), 0, false);
             while done < if is_wary { STRIDE } else { RUN } * row_len
                 && let Some(stride) = rows.peek(STRIDE * row_len)
             {
@@ -81,7 +87,7 @@ impl<T: Scalar, F: Form> AnyWidth for OffsetSum<'_, T, F> {
                 rows.skip(stride.len());
             }
             if done > 0 {
-                let run = lanes.tally::<F>(offset, done);
+                let run = lanes.tally(offset, done);
                 tally = if tally.ceiling == 0.0 { run } else { tally + run };
             }
             if has_missed && (T::IS_SINGLE || is_measured && done == 0) {
@@ -131,37 +137,48 @@ fn offset_above<T: Scalar>(size: f64) -> f64 {
 }
 
 #[derive(Clone, Copy)]
-struct Lanes<U: Unit> {
+struct Lanes<U: Unit, F> {
     unit: U,
+    /// What the terms of a sum are multiplied by.
+    scale: U::V,
     /// σ.
     start: U::V,
     sums: [U::V; CHAINS],
     /// e, and the sum that it is emptied into.
     error: U::V,
     emptied: U::V,
-    /// The bits in which some t has differed from σ.
-    changes: U::V,
+    /// The bits in which some t has differed from σ; for a sum, those that some t has had.
+    flags: U::V,
     gaps: usize,
+    form: PhantomData<F>,
 }
 
-impl<T: Scalar, U: Unit<Float = T>> Lanes<U> {
+impl<T: Scalar, U: Unit<Float = T>, F: Form> Lanes<U, F> {
+    /// 2^k, once the terms are scaled.
+    #[inline(always)]
+    fn binade(offset: f64) -> f64 {
+        if F::IS_PRODUCT { offset } else { 2.0 }
+    }
+
     #[inline(always)]
     fn new(unit: U, offset: f64) -> Self {
-        let (start, zero) = (unit.splat(1.5 * offset), unit.splat(0.0));
+        let (start, zero) = (unit.splat(1.5 * Self::binade(offset)), unit.splat(0.0));
         Self {
             unit,
+            scale: unit.splat(pow2(1 - exponent(offset))),
             start,
             sums: [start; CHAINS],
             error: zero,
             emptied: start,
-            changes: zero,
+            flags: zero,
             gaps: 0,
+            form: PhantomData,
         }
     }
 
     /// `None` if a sum left the binade.
     #[inline(always)]
-    fn after<F: Form>(mut self, mut stride: Terms<'_, T, F>, lookahead: usize) -> Option<Self> {
+    fn after(mut self, mut stride: Terms<'_, T, F>, lookahead: usize) -> Option<Self> {
         let row_len = CHAINS * U::WIDTH;
         while stride.len() >= TURN * row_len {
             let mut turn;
@@ -178,13 +195,20 @@ impl<T: Scalar, U: Unit<Float = T>> Lanes<U> {
             stride = self.add_row(stride);
             self.empty_error();
         }
+        let (unit, mut changes) = (self.unit, self.flags);
+        if !F::IS_PRODUCT {
+            changes = unit.flag_changes(unit.splat(0.0), self.flags, self.start);
+            for sum in self.sums {
+                changes = unit.flag_changes(changes, sum, self.start);
+            }
+        }
         // The bits of -∞ are those of the sign and the exponent.
-        (!self.unit.has_any_bit(self.changes, T::neg_infinity())).then_some(self)
+        (!unit.has_any_bit(changes, T::neg_infinity())).then_some(self)
     }
 
     /// Returns the other rows.
     #[inline(always)]
-    fn add_row<'a, F: Form>(&mut self, rows: Terms<'a, T, F>) -> Terms<'a, T, F> {
+    fn add_row<'a>(&mut self, rows: Terms<'a, T, F>) -> Terms<'a, T, F> {
         let (unit, mut residuals) = (self.unit, self.sums);
         let (row, rest) = rows.split_at(CHAINS * U::WIDTH);
         for (chain, (sum, residual)) in self.sums.iter_mut().zip(&mut residuals).enumerate() {
@@ -192,11 +216,12 @@ impl<T: Scalar, U: Unit<Float = T>> Lanes<U> {
             if F::IS_PRODUCT {
                 *sum = unit.product_plus(a, b, before);
                 *residual = unit.product_minus(a, b, *sum - before);
+                self.flags = unit.flag_changes(self.flags, *sum, self.start);
             } else {
-                *sum = before + a;
-                *residual = unit.spare_sub(a, unit.spare_sub(*sum, before));
+                *sum = unit.product_plus(a, self.scale, before);
+                *residual = unit.product_plus(a, self.scale, before - *sum);
+                self.flags = unit.flag_bits(self.flags, *sum);
             }
-            self.changes = unit.flag_changes(self.changes, *sum, self.start);
         }
         self.error = self.error + ((residuals[0] + residuals[1]) + (residuals[2] + residuals[3]));
         rest
@@ -211,12 +236,13 @@ impl<T: Scalar, U: Unit<Float = T>> Lanes<U> {
     }
 
     #[inline(always)]
-    fn tally<F: Form>(self, offset: f64, terms: usize) -> Tally {
+    fn tally(self, offset: f64, terms: usize) -> Tally {
         let [a, b, c, d] = self.sums;
-        let steps = steps_from(self.unit, [a, b, c, d, self.emptied], offset);
+        let steps = steps_from(self.unit, [a, b, c, d, self.emptied], Self::binade(offset));
+        let error = self.unit.total(self.error).widen() * if F::IS_PRODUCT { 1.0 } else { offset / 2.0 };
         // Both parts of the integer fit a float.
         let (spacing, high) = (offset * T::epsilon().widen(), (steps & !7) as f64);
-        let low = (steps & 7) as f64 * spacing + self.unit.total(self.error).widen();
+        let low = (steps & 7) as f64 * spacing + error;
         // 4·u·h is the epsilon times the spacing.
         let loss_a_term =
             if F::IS_PRODUCT && !U::IS_FUSED { 2.0 } else { 1.0 } * T::epsilon().widen();

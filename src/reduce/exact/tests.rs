@@ -8,7 +8,7 @@ use super::estimate::Estimate;
 use super::offset::OffsetSum;
 use super::samples::{below, exact_total, is_same, nearest, terms};
 use super::terms::{Form, Products, Terms, Values};
-use super::{Backend, Input, bound, fall_back};
+use super::{Backend, Input, bound, fall_back, narrow};
 use crate::Scalar;
 
 fn settled<T: Scalar, F: Form>(backend: Backend, x: &[T], y: &[T]) -> Option<T> {
@@ -96,6 +96,44 @@ fn a_huge_term_that_is_taken_back_at_once_is_noticed() {
             assert_eq!(backend.exact_sum(&x), nearest::<f64>(&exact_total(&[&x])), "{backend}");
         }
     }
+}
+
+/// With 1 as the largest of the first terms, σ is 6144. A lane at zero looks like one in the binade.
+#[test]
+fn a_lane_may_pass_through_zero() {
+    for backend in Backend::available() {
+        for gap in [4, 8, 16, 32] {
+            for between in [0.0, 1e-310, 1e-3] {
+                for back in [0.0, 6144.1] {
+                    let mut x = std::vec![0.0; 4096];
+                    (x[1], x[1024], x[1024 + gap], x[1024 + 2 * gap]) = (1.0, -6144.0, between, back);
+                    let (tally, left) = backend.run(OffsetSum(Terms::<f64, Values>::new(&x, &x)));
+                    assert!(left == 0 && miss(tally.total, &[&x]) <= 1.0, "{backend}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn narrow_sums_are_exact_up_to_the_range_that_they_refuse() {
+    fn check<T: Scalar>() {
+        let all_ones = 2.0 - T::epsilon().widen();
+        for backend in Backend::available() {
+            let is_taken = |range: i32| {
+                let mut x = std::vec![T::narrow(all_ones * 2_f64.powi(range)); 1024];
+                x[1023] = T::narrow(all_ones);
+                narrow::pieces(backend, &x, false).is_some_and(|pieces| {
+                    let take = |rest, (steps, place)| rest - (rug::Float::with_val(64, steps) << place);
+                    assert_eq!(pieces.iter().fold(exact_total(&[&x]), take), 0, "{backend}, {range}");
+                    true
+                })
+            };
+            assert!((30..90).contains(&(0..100).filter(|&range| is_taken(range)).count()));
+        }
+    }
+    check::<f32>();
+    check::<f64>();
 }
 
 #[test]

@@ -42,7 +42,8 @@ fn every_lane_has_the_bits_of_its_slice<T: Scalar>() {
     let mut random = Random(31);
     let shapes =
         [(1, 700, 3), (2, 3, 700), (1, 9000, 8), (3, 17, 37), (2, 260, 70), (1, 1, 5), (2, 0, 3)];
-    for (shape, odd) in shapes.into_iter().flat_map(|shape| [(shape, false), (shape, true)]) {
+    let shapes = shapes.into_iter().chain([1, 2, 8, 16, 17, 23, 32].map(|short| (1, 19, short)));
+    for (shape, odd) in shapes.flat_map(|shape| [(shape, false), (shape, true)]) {
         let [mut a, b] =
             [(); 2].map(|()| Array::from_shape_simple_fn(shape, || random.float::<T>(-9, 9)));
         let specials = [T::nan(), T::infinity(), T::max_value(), T::neg_zero(), least()];
@@ -58,6 +59,8 @@ fn every_lane_has_the_bits_of_its_slice<T: Scalar>() {
         );
         for axis in (0..3).map(Axis) {
             let (sums, dots) = (a.twofold_sum_axis(axis), a.twofold_dot_axis(&b, axis));
+            let vector = Array::from_shape_simple_fn(a.len_of(axis), || random.float::<T>(-9, 9));
+            let shared = a.twofold_dot_axis(&vector, axis);
             let exact = [
                 a.exact_sum_axis(axis),
                 a.exact_mean_axis(axis),
@@ -69,6 +72,7 @@ fn every_lane_has_the_bits_of_its_slice<T: Scalar>() {
             {
                 assert_same(sum, twofold::sum(&x.to_vec()));
                 assert_same(dots[index], twofold::dot(&x.to_vec(), &y.to_vec()));
+                assert_same(shared[index], twofold::dot(&x.to_vec(), &vector.to_vec()));
                 assert_eq!(
                     exact.each_ref().map(|lanes| bits(lanes[index])),
                     exact_statistics(&x.to_vec())

@@ -100,11 +100,18 @@ fn advance<M: Method, T: Scalar, I: Term, S: Simd, const N: usize>(
     let unit = HalfRowUnit::<T, S>::new(simd);
     let (units, mut rest) = ([unit, unit.second()], block.input);
     if rest.len() >= M::ROWS_A_TURN * lanes {
+        // Twofolds start on empty lanes, whose order does not matter.
+        let units = [units[0].shuffling(), units[1].shuffling()];
         (row, rest) = if const { M::CAN_ORDER && N == 1 } && avx512::speeds_up_two_sum(simd) {
             take_turns::<M::Ordering, T, I, S, N>(units, row, rest, block.is_followed)
         } else {
             take_turns::<M, T, I, S, N>(units, row, rest, block.is_followed)
         };
+        if I::HAS_ERROR {
+            for half in &mut row {
+                (half.sum, half.error) = (unit.shuffled(half.sum), unit.shuffled(half.error));
+            }
+        }
     }
     while rest.len() >= lanes {
         (row, rest) = step_row::<M, T, I, S, N>(units, row, rest);

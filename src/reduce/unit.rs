@@ -95,6 +95,7 @@ pub(super) struct VectorUnit<T, S, V> {
     simd: S,
     one: V,
     is_second: bool,
+    is_shuffling: bool,
     float: PhantomData<T>,
 }
 
@@ -103,12 +104,31 @@ impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> VectorUnit<T, S,
     pub fn new(simd: S) -> Self {
         // The compiler would fold `a·1 + b` back into an addition if it could see the 1.
         let one = V::splat(simd, core::hint::black_box(T::one()).element());
-        Self { simd, one, is_second: false, float: PhantomData }
+        Self { simd, one, is_second: false, is_shuffling: false, float: PhantomData }
     }
 
     #[inline(always)]
     pub fn second(self) -> Self {
         Self { is_second: true, ..self }
+    }
+
+    /// A unit whose `unzip` leaves its lanes [shuffled](Self::shuffled), which halves its cost on AVX2.
+    #[inline(always)]
+    pub fn shuffling(self) -> Self {
+        Self { is_shuffling: true, ..self }
+    }
+
+    /// Swaps the middle two quarters of every 32 bytes. Doing so again restores the order.
+    #[inline(always)]
+    pub fn shuffled(self, v: V) -> V {
+        let quarter = 8 / size_of::<T>();
+        self.by_lane(
+            #[inline(always)]
+            |lane| {
+                let is_middle = matches!(lane / quarter % 4, 1 | 2);
+                Self::lanes(&v)[if is_middle { lane ^ (3 * quarter) } else { lane }]
+            },
+        )
     }
 }
 
@@ -200,7 +220,8 @@ impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> Unit for VectorU
     }
     #[inline(always)]
     fn unzip(self, a: V, b: V) -> [V; 2] {
-        a.deinterleave(b).into()
+        let (even, odd) = a.deinterleave(b);
+        if self.is_shuffling { [self.shuffled(even), self.shuffled(odd)] } else { [even, odd] }
     }
     #[inline(always)]
     fn total_bits<const N: usize>(self, vectors: [V; N]) -> u64 {

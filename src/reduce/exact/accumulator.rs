@@ -2,11 +2,11 @@
 
 use core::marker::PhantomData;
 
-use super::{bins, narrow};
 use super::dyadic::Dyadic;
 use super::extract::{Buffer, Extraction};
-use super::levels::{GRANULE, MOST_TERMS};
 use super::fixed_point::FixedPoint;
+use super::levels::{GRANULE, MOST_TERMS};
+use super::{bins, narrow};
 use crate::Scalar;
 use crate::reduce::backend::AnyWidth;
 use crate::reduce::unit::Unit;
@@ -174,7 +174,8 @@ impl<T: Scalar> ExactAccumulator<T> {
             let is_followed = rest.len() >= MOST_TERMS;
             // Data with zeros or a wide range is likely to go on so.
             let is_tried = N == 1 && wide_chunks.is_multiple_of(8);
-            let narrow = is_tried.then(|| narrow::pieces(backend, chunk.0[0], is_followed)).flatten();
+            let narrow =
+                is_tried.then(|| narrow::pieces(backend, chunk.0[0], is_followed)).flatten();
             wide_chunks += usize::from(narrow.is_none());
             let extracted = || {
                 let buffer = buffer.get_or_insert_with(|| Buffer::EMPTY);

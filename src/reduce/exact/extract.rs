@@ -100,7 +100,8 @@ impl<T: Scalar, const N: usize> Extraction<'_, T, N> {
     ) -> Option<()> {
         let row_len = CHAINS * U::WIDTH;
         for _ in 0..MOST_LEVELS / LEVELS {
-            let (mut levels, mut most) = (Levels::<U, LEVELS>::new(unit, largest)?, [unit.splat(0.0); CHAINS]);
+            let (mut levels, mut most) =
+                (Levels::<U, LEVELS>::new(unit, largest)?, [unit.splat(0.0); CHAINS]);
             let rows = self.buffer.0[..self.chunk.len()].chunks_exact_mut(row_len);
             for (row, slots) in rows.enumerate() {
                 for slice in self.chunk.0 {
@@ -121,4 +122,3 @@ impl<T: Scalar, const N: usize> Extraction<'_, T, N> {
         None
     }
 }
-

@@ -9,7 +9,11 @@ use crate::reduce::unit::Unit;
 use crate::scalar::exponent;
 
 /// `None` if the terms are too far apart, or one is zero or not finite.
-pub(super) fn pieces<T: Scalar>(backend: Backend, chunk: &[T], is_followed: bool) -> Option<Pieces> {
+pub(super) fn pieces<T: Scalar>(
+    backend: Backend,
+    chunk: &[T],
+    is_followed: bool,
+) -> Option<Pieces> {
     let [least, largest] = backend.run(Extremes(chunk));
     let lowest_place = exponent(least) - (T::PRECISION as i32 - 1);
     (least > 0.0).then(|| backend.run(NarrowSum { chunk, largest, lowest_place, is_followed }))?
@@ -24,7 +28,8 @@ impl<T: Scalar> AnyWidth for Extremes<'_, T> {
 
     #[inline(always)]
     fn run_on<U: Unit<Float = T>>(&mut self, unit: U) -> [f64; 2] {
-        let (mut least, mut most) = ([unit.splat(f64::INFINITY); CHAINS], [unit.splat(0.0); CHAINS]);
+        let (mut least, mut most) =
+            ([unit.splat(f64::INFINITY); CHAINS], [unit.splat(0.0); CHAINS]);
         // A granule may be half a row of `f32`.
         for row in self.0.chunks_exact(GRANULE.min(CHAINS * U::WIDTH)) {
             for (chain, terms) in row.chunks_exact(U::WIDTH).enumerate() {
@@ -33,7 +38,10 @@ impl<T: Scalar> AnyWidth for Extremes<'_, T> {
             }
         }
         let [a, b, c, d] = least;
-        [unit.least(unit.lowered(unit.lowered(a, b), unit.lowered(c, d))).widen(), greatest(unit, most).widen()]
+        [
+            unit.least(unit.lowered(unit.lowered(a, b), unit.lowered(c, d))).widen(),
+            greatest(unit, most).widen(),
+        ]
     }
 }
 
@@ -51,7 +59,9 @@ impl<T: Scalar> AnyWidth for NarrowSum<'_, T> {
 
     #[inline(always)]
     fn run_on<U: Unit<Float = f64>>(&mut self, unit: U) -> Option<Pieces> {
-        if T::IS_SINGLE && let Some(pieces) = self.in_levels::<U, 1>(unit) {
+        if T::IS_SINGLE
+            && let Some(pieces) = self.in_levels::<U, 1>(unit)
+        {
             return Some(pieces);
         }
         self.in_levels::<U, 2>(unit)

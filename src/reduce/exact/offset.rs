@@ -75,7 +75,8 @@ impl<T: Scalar, F: Form> AnyWidth for OffsetSum<'_, T, F> {
             if offset > T::max_value().widen() {
                 break;
             }
-            let (mut lanes, mut done, mut has_missed) = (Lanes::<U, F>::new(unit, offset), 0, false);
+            let (mut lanes, mut done, mut has_missed) =
+                (Lanes::<U, F>::new(unit, offset), 0, false);
             while done < if is_wary { STRIDE } else { RUN } * row_len
                 && let Some(stride) = rows.peek(STRIDE * row_len)
             {
@@ -239,7 +240,8 @@ impl<T: Scalar, U: Unit<Float = T>, F: Form> Lanes<U, F> {
     fn tally(self, offset: f64, terms: usize) -> Tally {
         let [a, b, c, d] = self.sums;
         let steps = steps_from(self.unit, [a, b, c, d, self.emptied], Self::binade(offset));
-        let error = self.unit.total(self.error).widen() * if F::IS_PRODUCT { 1.0 } else { offset / 2.0 };
+        let error =
+            self.unit.total(self.error).widen() * if F::IS_PRODUCT { 1.0 } else { offset / 2.0 };
         // Both parts of the integer fit a float.
         let (spacing, high) = (offset * T::epsilon().widen(), (steps & !7) as f64);
         let low = (steps & 7) as f64 * spacing + error;

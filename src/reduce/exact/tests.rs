@@ -106,7 +106,8 @@ fn a_lane_may_pass_through_zero() {
             for between in [0.0, 1e-310, 1e-3] {
                 for back in [0.0, 6144.1] {
                     let mut x = std::vec![0.0; 4096];
-                    (x[1], x[1024], x[1024 + gap], x[1024 + 2 * gap]) = (1.0, -6144.0, between, back);
+                    (x[1], x[1024], x[1024 + gap], x[1024 + 2 * gap]) =
+                        (1.0, -6144.0, between, back);
                     let (tally, left) = backend.run(OffsetSum(Terms::<f64, Values>::new(&x, &x)));
                     assert!(left == 0 && miss(tally.total, &[&x]) <= 1.0, "{backend}");
                 }
@@ -124,8 +125,13 @@ fn narrow_sums_are_exact_up_to_the_range_that_they_refuse() {
                 let mut x = std::vec![T::narrow(all_ones * 2_f64.powi(range)); 1024];
                 x[1023] = T::narrow(all_ones);
                 narrow::pieces(backend, &x, false).is_some_and(|pieces| {
-                    let take = |rest, (steps, place)| rest - (rug::Float::with_val(64, steps) << place);
-                    assert_eq!(pieces.iter().fold(exact_total(&[&x]), take), 0, "{backend}, {range}");
+                    let take =
+                        |rest, (steps, place)| rest - (rug::Float::with_val(64, steps) << place);
+                    assert_eq!(
+                        pieces.iter().fold(exact_total(&[&x]), take),
+                        0,
+                        "{backend}, {range}"
+                    );
                     true
                 })
             };

@@ -21,6 +21,12 @@ fn assert_error(worst: &Value, expected: f64) {
     assert!((error - expected).abs() <= 1e-6 * expected.abs(), "{error:e} for {expected:e}");
 }
 
+#[track_caller]
+fn assert_only_raw_is_plain(report: &Value) {
+    let kept = report["kept_plain"].as_array().unwrap();
+    assert!(!kept.is_empty() && kept.iter().all(|item| item["file"] == "src/raw.rs"), "{kept:?}");
+}
+
 #[test]
 fn every_construct_prints_what_it_did_and_no_file_changes() {
     let fixture = Workspace::fixture();
@@ -29,8 +35,7 @@ fn every_construct_prints_what_it_did_and_no_file_changes() {
     let (tracked, report) = fixture.reported("");
     assert_eq!((tracked.code, &tracked.stdout), (plain.code, &plain.stdout));
     assert!(plain.stdout.lines().count() > 10 && files(&fixture.root) == before);
-    let kept = report["kept_plain"].as_array().unwrap();
-    assert!(!kept.is_empty() && kept.iter().all(|item| item["file"] == "src/raw.rs"), "{kept:?}");
+    assert_only_raw_is_plain(&report);
     assert!(tracked.stderr.contains("kept plain"), "{}", tracked.stderr);
     assert!(!tracked.stderr.contains("TrackedFloat"), "{}", tracked.stderr);
     assert_eq!(fixture.tracked("run -- cfg").stdout, "true\n");
@@ -41,11 +46,13 @@ fn every_construct_prints_what_it_did_and_no_file_changes() {
 fn the_same_tests_pass_and_their_assertions_are_results() {
     let fixture = Workspace::fixture();
     let arguments = "test --workspace --lib --bins -- --test-threads 1";
-    let [plain, tracked] = [fixture.plain(arguments), fixture.tracked(arguments)];
+    let reporting = arguments.replace(" -- ", " --json target/tests.json -- ");
+    let [plain, tracked] = [fixture.plain(arguments), fixture.tracked(&reporting)];
     let outcomes = |text: &str| {
         text.lines().filter(|line| line.contains(" ... ")).map(String::from).collect::<Vec<_>>()
     };
     assert_eq!((tracked.code, outcomes(&tracked.stdout)), (Some(0), outcomes(&plain.stdout)));
+    assert_only_raw_is_plain(&fixture.report("target/tests.json"));
     let assertion = fixture.line(FAULTS, "assert!((gap(1e12)");
     assert!(tracked.stderr.contains(&format!("{FAULTS}:{assertion}")), "{}", tracked.stderr);
 }
@@ -146,4 +153,20 @@ fn the_audit_is_a_command() {
     );
     let run = user.tracked("audit absent.csv");
     assert!(run.code == Some(2) && run.stderr.contains("cannot open absent.csv"));
+}
+
+#[test]
+fn a_skipped_file_can_implement_a_tracked_trait() {
+    let user = Workspace::with_main(
+        "traits",
+        "mod square;
+         trait Shape { fn scaled(&self, factor: f64) -> f64; }
+         fn main() { println!(\"{}\", square::Square.scaled(0.1) * 3.0); }",
+    );
+    user.write(
+        "src/square.rs",
+        "pub struct Square;
+         impl crate::Shape for Square { fn scaled(&self, factor: f64) -> f64 { factor * 7.0 } }",
+    );
+    assert_eq!(user.reported("--skip src/square.rs").0.stdout, user.plain("run").stdout);
 }

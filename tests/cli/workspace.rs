@@ -65,8 +65,11 @@ impl Workspace {
     pub fn reported(&self, arguments: &str) -> (Run, Value) {
         let run = self.tracked(&format!("run --json target/report.json {arguments}"));
         assert!(matches!(run.code, Some(0 | 1)), "{}", run.stderr);
-        let text = fs::read_to_string(self.root.join("target/report.json")).unwrap();
-        (run, serde_json::from_str(&text).unwrap())
+        (run, self.report("target/report.json"))
+    }
+
+    pub fn report(&self, path: &str) -> Value {
+        serde_json::from_str(&fs::read_to_string(self.root.join(path)).unwrap()).unwrap()
     }
 
     /// The number of the line that has this text.

@@ -24,6 +24,19 @@ pub use float_modules::{f32, f64, modules};
 pub use number::{F32, F64, TrackedFloat};
 pub use watch::{Statement, after, asserting, printing};
 
+/// `v[0] += v[1]` on a `Vec` compiles only for the primitives, whose right side is evaluated first.
+#[macro_export]
+#[doc(hidden)]
+macro_rules! __right_first {
+    ($left:expr, $operator:tt, $right:expr) => {
+        match $right {
+            right => $left $operator right,
+        }
+    };
+}
+
+pub use __right_first as right_first;
+
 /// What every module imports: a trait, and the types as single words for a macro that takes an `ident`.
 pub mod names {
     pub use super::{F32 as __F32, F64 as __F64, Unchanged as __Unchanged};

@@ -152,6 +152,7 @@ impl Walker<'_> {
                 Kind::Variable { initial: self.variables.get(&name).copied().flatten() }
             }
             Expr::Paren(_) => Kind::Parentheses,
+            Expr::Range(_) => Kind::Range,
             _ => Kind::Other,
         }
     }

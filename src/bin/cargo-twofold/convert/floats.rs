@@ -51,6 +51,15 @@ impl Walker<'_> {
             {
                 (1, Purpose::Number, "modules".into())
             }
+            [module, "consts", ..] if self.imported_variables.contains(module) => {
+                let before = format!("{RUNTIME}::modules::");
+                let at = (words[0].1.0, words[1].1.1);
+                return self.change(
+                    at,
+                    Purpose::Number,
+                    Edit::wrap(at, Layer::Conversion, before, ""),
+                );
+            }
             [float, "consts", ..] if is_float_name(float) => (1, Purpose::Number, float.into()),
             [float] if is_float_name(float) && self.context.is_argument => {
                 let word = format!("__{}", float.to_uppercase());

@@ -6,6 +6,7 @@ use super::edits::Edit;
 use super::floats::is_float_name;
 use super::items::Walker;
 use super::source::Purpose;
+use super::tokens::METAVARIABLE;
 use super::{RUNTIME, span};
 
 /// Each path of the tree, with its `as` clause.
@@ -42,13 +43,25 @@ impl Walker<'_> {
                 {
                     1
                 }
+                // As a module, a macro's `$float` would hide the type. Its `consts` are found without it.
+                ["std" | "core", module]
+                    if module.starts_with(METAVARIABLE) && rename.is_empty() =>
+                {
+                    self.imported_variables.insert(words[1].clone());
+                    is_changed = true;
+                    return "{}".into();
+                }
+                ["std" | "core", module, "consts", ..] if module.starts_with(METAVARIABLE) => {
+                    is_changed = true;
+                    return format!("{RUNTIME}::modules::{}{rename}", words[1..].join("::"));
+                }
                 [float, "consts", ..] if is_float_name(float) => 0,
                 _ => return format!("{root}{}{rename}", words.join("::")),
             };
             is_changed = true;
             format!("{RUNTIME}::{}{rename}", words[skipped..].join("::"))
         });
-        let list = paths.collect::<Vec<_>>().join(", ").replace(super::tokens::METAVARIABLE, "$");
+        let list = paths.collect::<Vec<_>>().join(", ").replace(METAVARIABLE, "$");
         if is_changed {
             let at = (span(&item.use_token).1, span(&item.semi_token).0);
             self.change(at, Purpose::Number, Edit::Replace(at, format!(" {{{list}}}")));

@@ -1,6 +1,6 @@
 //! The walk over a file, and what it does with items.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use quote::ToTokens;
 use syn::visit::{self, Visit};
@@ -23,6 +23,8 @@ pub struct Walker<'a> {
     pub variables: HashMap<String, Option<Span>>,
     /// The kind of each metavariable of the macros that are being defined.
     pub fragments: HashMap<String, String>,
+    /// The metavariables that were seen in `use core::$float`.
+    pub imported_variables: HashSet<String>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -36,8 +38,9 @@ pub struct Context {
 
 pub fn convert(file: &RustFile, parsed: &Parsed, survey: &Survey) -> Source {
     let source = Source { path: file.path.clone(), text: file.text.clone(), ..Source::default() };
-    let (context, parent, variables, fragments) = Default::default();
-    let mut walker = Walker { source, survey, context, parent, variables, fragments };
+    let (context, parent, variables, fragments, imported_variables) = Default::default();
+    let mut walker =
+        Walker { source, survey, context, parent, variables, fragments, imported_variables };
     let whole = walker.source.whole();
     walker.region(whole, "the file".into());
     match parsed {
@@ -235,6 +238,22 @@ impl Visit<'_> for Walker<'_> {
         if !self.float_pattern(pattern) {
             visit::visit_pat(self, pattern);
         }
+    }
+
+    /// A pattern that cannot fail matches no float, though it may bind the name of some constant.
+    fn visit_local(&mut self, local: &syn::Local) {
+        match (&local.pat, &local.init) {
+            (_, Some(syn::LocalInit { diverge: Some(_), .. })) => {
+                return visit::visit_local(self, local);
+            }
+            (Pat::Type(typed), _) => self.visit_pat_type(typed),
+            _ => {}
+        }
+        local.init.iter().for_each(|initial| self.visit_local_init(initial));
+    }
+
+    fn visit_pat_type(&mut self, typed: &syn::PatType) {
+        self.visit_type(&typed.ty);
     }
 
     fn visit_type(&mut self, of_type: &Type) {

@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::visit::Visit;
-use syn::{Block, Expr, ImplItem, Lit, Macro, MacroDelimiter, Pat, Token};
+use syn::{BinOp, Block, Expr, ExprBinary, ImplItem, Lit, Macro, MacroDelimiter, Pat, Token};
 
 use super::edits::{Edit, Layer};
 use super::expressions::{LEAST_IN_A_TABLE, literal_floats};
@@ -34,6 +34,19 @@ const VERBATIM: [&str; 11] = [
 ];
 
 type List = Punctuated<Expr, Token![,]>;
+
+/// The arguments, less names as in `epsilon = 1e-9`, or `abs <= 1e-9` after two values.
+fn values(arguments: &List) -> impl Iterator<Item = &Expr> {
+    arguments.iter().enumerate().map(|(index, argument)| match argument {
+        Expr::Assign(named) if matches!(*named.left, Expr::Path(_)) => &named.right,
+        Expr::Binary(ExprBinary { left, op: BinOp::Le(_), right, .. })
+            if index >= 2 && matches!(**left, Expr::Path(_)) =>
+        {
+            right
+        }
+        _ => argument,
+    })
+}
 
 impl Walker<'_> {
     pub fn item_macro(&mut self, item: &syn::ItemMacro) {
@@ -68,10 +81,7 @@ impl Walker<'_> {
     pub fn expression_macro(&mut self, call: &Macro, is_statement: bool) {
         let (at, name) = (span(call), tokens::last_name(&call.path));
         let list = call.parse_body_with(List::parse_terminated).unwrap_or_default();
-        let arguments = list.iter().map(|argument| match argument {
-            Expr::Assign(named) => span(&named.right),
-            _ => span(argument),
-        });
+        let arguments = values(&list).map(span);
         let floats: Option<usize> = list.iter().map(literal_floats).sum();
         let is_table = name == "vec" && floats.is_some_and(|count| count >= LEAST_IN_A_TABLE);
         self.node(at, Kind::Macro { arguments: arguments.collect() }, false, |walker| {
@@ -158,7 +168,7 @@ impl Walker<'_> {
                 .collect::<syn::Result<Vec<ImplItem>>>()
         };
         if let Ok(list) = List::parse_terminated.parse2(tokens.clone()) {
-            list.iter().for_each(|expression| self.visit_expr(expression));
+            values(&list).for_each(|expression| self.visit_expr(expression));
         } else if let Ok(statements) = Block::parse_within.parse2(tokens.clone()) {
             statements.iter().for_each(|statement| self.visit_stmt(statement));
         } else if let Ok(members) = members.parse2(tokens.clone()) {

@@ -49,6 +49,10 @@ pub enum Wrap {
     EnterAs {
         is_single: bool,
     },
+    /// For an iterator whose items are wanted on the other side.
+    Items(Direction),
+    /// For a range that proptest draws from.
+    Strategy,
     /// For a function that is handed to code on the other side.
     Adapt {
         arity: usize,
@@ -65,6 +69,8 @@ pub enum Rewrite {
         to_tracked: bool,
     },
     ConstOperation,
+    /// `a += b` with `b` evaluated first, as only the plain types have it.
+    RightFirst,
     /// A call that ends the loans among its arguments, which would last to the end of the statement.
     Returning,
 }
@@ -81,6 +87,8 @@ pub struct Repairs {
     pub wraps: Vec<(Span, Wrap)>,
     pub rewrites: Vec<(Span, Rewrite)>,
     pub plain_types: Vec<Span>,
+    /// Signatures in plain code that have to match a tracked trait's.
+    pub tracked_types: Vec<Span>,
     pub plain: Vec<Plain>,
 }
 
@@ -96,7 +104,7 @@ impl Direction {
 
 impl Repairs {
     pub fn is_only_plain(&self) -> bool {
-        self.wraps.is_empty() && self.rewrites.is_empty()
+        self.wraps.is_empty() && self.rewrites.is_empty() && self.tracked_types.is_empty()
     }
 
     /// The repairs within were made for tracked code, so they go.
@@ -156,6 +164,16 @@ impl Wrap {
             Self::EnterAs { is_single } => {
                 (format!("{RUNTIME}::enter::<{}>(", if is_single { "f32" } else { "f64" }), ")")
             }
+            Self::Items(direction) => {
+                return ("Iterator::map(".into(), format!(", {})", direction.function()));
+            }
+            Self::Strategy => {
+                let before = format!(
+                    "::proptest::strategy::Strategy::prop_map({}(",
+                    Direction::Out.function()
+                );
+                return (before, format!("), {})", Direction::In.function()));
+            }
             Self::Adapt { arity, arguments } => {
                 let names: Vec<_> = (0..arity).map(|index| format!("__{index}")).collect();
                 let crossed: Vec<_> =
@@ -199,6 +217,12 @@ impl Rewrite {
                 ]
             }
             (Self::Returning, _) => vec![wrap(node.span, "({ let __result = ", "; __result })")],
+            (Self::RightFirst, &Kind::Binary { operator, .. }) => {
+                vec![
+                    wrap(node.span, &format!("{RUNTIME}::right_first!("), ")"),
+                    Edit::Replace(operator, format!(", {},", source.text_at(operator))),
+                ]
+            }
             (_, Kind::Negation) => {
                 vec![
                     wrap(node.span, &constant("neg"), ")"),

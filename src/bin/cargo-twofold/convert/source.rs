@@ -60,6 +60,7 @@ pub enum Kind {
     },
     Negation,
     Parentheses,
+    Range,
     Call {
         callee: Span,
         arguments: Vec<Span>,
@@ -121,6 +122,11 @@ impl Source {
         match change.purpose {
             Purpose::Always => true,
             Purpose::Prelude => !self.is_plain(self.whole()) || !self.repairs.is_only_plain(),
+            Purpose::Type
+                if self.repairs.tracked_types.iter().any(|&span| contains(span, change.at)) =>
+            {
+                true
+            }
             _ if self.is_plain(change.at) => false,
             Purpose::Type => {
                 !self.repairs.plain_types.iter().any(|&span| contains(span, change.at))
@@ -133,6 +139,13 @@ impl Source {
     pub fn has_tracked_types(&self, span: Span) -> bool {
         let mut inside = self.changes.iter().filter(|change| contains(span, change.at));
         inside.any(|change| change.purpose == Purpose::Type && self.is_in_force(change))
+    }
+
+    pub fn has_tracked_numbers(&self, span: Span) -> bool {
+        let mut inside = self.changes.iter().filter(|change| contains(span, change.at));
+        inside.any(|change| {
+            matches!(change.purpose, Purpose::Type | Purpose::Number) && self.is_in_force(change)
+        })
     }
 
     pub fn render(&mut self) -> String {

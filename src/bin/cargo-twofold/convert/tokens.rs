@@ -106,13 +106,14 @@ pub fn instantiated(body: TokenStream, fragments: &HashMap<String, String>) -> T
     result.into_iter().collect()
 }
 
-/// Splits at `,`, `;`, `:` and `=>`, and after braces.
+/// Splits at `,`, `;`, `:`, `=>` and `in`, and after braces.
 pub fn pieces(tokens: &[TokenTree]) -> Vec<&[TokenTree]> {
     let (mut pieces, mut start) = (Vec::new(), 0);
     for (index, token) in tokens.iter().enumerate() {
         let (before, after) = (tokens[..index].last(), tokens.get(index + 1));
         let end = match token {
             TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => index + 1,
+            TokenTree::Ident(word) if word == "in" => index,
             _ if is_punct(Some(token), ",;") => index,
             _ if is_punct(Some(token), ":") && !is_punct(before, ":") && !is_punct(after, ":") => {
                 index

@@ -105,7 +105,7 @@ impl Fault {
 
 /// A message of the compiler's, without the runtime's names.
 pub fn in_users_words(message: &str) -> String {
-    const WORDS: [(&str, &str); 8] = [
+    const WORDS: [(&str, &str); 10] = [
         ("twofold_runtime::runtime::", ""),
         ("__twofold::runtime::", ""),
         ("edge::TrackedFloat", TRACKED),
@@ -114,6 +114,8 @@ pub fn in_users_words(message: &str) -> String {
         ("TrackedFloat<f32>", "tracked f32"),
         ("TrackedFloat<f64>", "tracked f64"),
         (TRACKED, "tracked float"),
+        ("Cross<In>", "convertible to tracked floats"),
+        ("Cross<Out>", "convertible to plain floats"),
     ];
     WORDS.iter().fold(message.into(), |text, (name, words)| text.replace(name, words))
 }

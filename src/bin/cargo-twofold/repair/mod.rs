@@ -17,8 +17,11 @@ use crate::convert::{Rewrite, Source, Span, Wrap, contains};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Fix {
     Wrap(Span, Wrap),
+    /// Takes back a wrap that made matters worse.
+    Unwrap(Span, Wrap),
     Rewrite(Span, Rewrite),
     PlainTypes(Span),
+    TrackedTypes(Span),
     KeepConst(String),
     /// With the region's name.
     Plain(Span, String),
@@ -92,14 +95,19 @@ impl Mechanic {
                 source.repairs.rewrites.retain(|earlier| earlier.0 != at);
                 source.repairs.rewrites.push((at, rewrite));
             }
-            Fix::PlainTypes(at) => source.repairs.plain_types.push(at),
+            Fix::Unwrap(at, wrap) => source.repairs.wraps.retain(|&earlier| earlier != (at, wrap)),
+            Fix::PlainTypes(at) => {
+                source.repairs.tracked_types.retain(|&span| !contains(at, span));
+                source.repairs.plain_types.push(at);
+            }
+            Fix::TrackedTypes(at) => source.repairs.tracked_types.push(at),
             Fix::KeepConst(ref name) => drop(self.const_functions.insert(name.clone())),
             Fix::Plain(region, _) if source.is_plain(region) => {}
             Fix::Plain(region, ref name) => {
                 source.repairs.keep_plain(region, name, &fault.cause());
                 // What failed on tracked code may work on plain code.
                 self.tried.retain(|(other, fixes)| {
-                    *other != file || !matches!(fixes[0], Fix::Wrap(at, _) | Fix::Rewrite(at, _) if contains(region, at))
+                    *other != file || !matches!(fixes[0], Fix::Wrap(at, _) | Fix::Unwrap(at, _) | Fix::Rewrite(at, _) if contains(region, at))
                 });
             }
         }

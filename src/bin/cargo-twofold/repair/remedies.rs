@@ -7,8 +7,19 @@ use crate::convert::{
     CONST_METHODS, Kind, Node, Passing, Rewrite, Source, Span, VALUE_METHODS, Wrap, contains,
 };
 
+const COMPOUND: [&str; 5] = ["+=", "-=", "*=", "/=", "%="];
+
 pub(super) fn of(fault: &Fault, sources: &[Source]) -> Vec<Remedy> {
     let mut remedies = for_mismatches(&fault.mismatches, sources);
+    remedies.extend(
+        fault
+            .places
+            .iter()
+            .take(if fault.code.starts_with("E060") { 1 } else { usize::MAX })
+            .flat_map(|&(file, at)| {
+                by_place(fault, at, &sources[file]).into_iter().map(move |fixes| (file, fixes))
+            }),
+    );
     let nodes = fault
         .places
         .iter()
@@ -17,10 +28,16 @@ pub(super) fn of(fault: &Fault, sources: &[Source]) -> Vec<Remedy> {
         let source = &sources[file];
         let bare = source.bare_node_around(at).unwrap_or(node);
         let fixes = match &*fault.code {
-            "E0605" | "E0606" if depth == 0 => for_cast(fault, bare),
             "E0015" | "E0658" if depth == 0 => for_constant(fault, bare, source),
             _ if fault.is_about_tracking || fault.code == "E0512" => {
                 for_bound(fault, at, node, source)
+            }
+            // Plain code calls a method of a trait that only the tracked type has.
+            "E0599"
+                if let Kind::Method { receiver, .. } = node.kind
+                    && source.is_plain(at) =>
+            {
+                vec![vec![enter(receiver)]]
             }
             _ => Vec::new(),
         };
@@ -57,6 +74,72 @@ pub(super) fn of(fault: &Fault, sources: &[Source]) -> Vec<Remedy> {
     remedies
 }
 
+/// For the errors whose place need not be an expression.
+fn by_place(fault: &Fault, at: Span, source: &Source) -> Vec<Vec<Fix>> {
+    let fixes: Vec<Fix> = match &*fault.code {
+        "E0605" | "E0606" => {
+            return cast_at(at, source).map_or(Vec::new(), |cast| for_cast(fault, cast));
+        }
+        "E0053" if source.is_plain(at) => {
+            let signature = source.declarations.iter().rev().find(|&&span| contains(span, at));
+            signature.map(|&span| Fix::TrackedTypes(span)).into_iter().collect()
+        }
+        "E0499" | "E0502" | "E0503" | "E0506" => {
+            let mut around =
+                std::iter::successors(source.node_around(at), |node| parent(node, source));
+            let assignment = around.find(|node| {
+                matches!(node.kind, Kind::Binary { operator, .. } if COMPOUND.contains(&source.text_at(operator)))
+            });
+            assignment
+                .map(|node| Fix::Rewrite(node.span, Rewrite::RightFirst))
+                .into_iter()
+                .collect()
+        }
+        // A conversion hides the type that its operand was inferred from.
+        "E0282" | "E0283" => {
+            let wraps = source.repairs.wraps.iter().filter(|wrap| contains(wrap.0, at));
+            let innermost = wraps.min_by_key(|(span, _)| span.1 - span.0);
+            innermost.map(|&(span, wrap)| Fix::Unwrap(span, wrap)).into_iter().collect()
+        }
+        "E0277" if fault.message.contains("Strategy`") && fault.message.contains("Range") => {
+            let regions = source.regions.iter().rev().map(|region| region.span);
+            let mut ranges = [at]
+                .into_iter()
+                .chain(regions.filter(|&span| contains(span, at)).take(1))
+                .map(|span| strategies(span, source));
+            ranges.find(|fixes| !fixes.is_empty()).unwrap_or_default()
+        }
+        _ => Vec::new(),
+    };
+    Vec::from_iter((!fixes.is_empty()).then_some(fixes))
+}
+
+/// The error may be at a whole macro, which can have other ranges too.
+fn strategies(at: Span, source: &Source) -> Vec<Fix> {
+    let is_strategy = |range: &&Node| {
+        let call = parent(range, source).and_then(|parentheses| parent(parentheses, source));
+        let is_tested = call.is_some_and(|call| {
+            matches!(call.kind, Kind::Method { name, .. } if source.text_at(name) == "contains")
+        });
+        range.span == at || !is_tested && source.has_tracked_numbers(range.span)
+    };
+    let ranges = source
+        .nodes
+        .iter()
+        .filter(|node| matches!(node.kind, Kind::Range) && contains(at, node.span));
+    ranges.filter(is_strategy).map(|range| Fix::Wrap(range.span, Wrap::Strategy)).collect()
+}
+
+/// If its type is a macro's variable, the compiler's span for a cast can run from that variable's first use.
+fn cast_at(at: Span, source: &Source) -> Option<&Node> {
+    let is_cast = |node: &&Node| matches!(node.kind, Kind::Cast { .. });
+    let around = |part: Span| {
+        source.nodes.iter().rev().filter(is_cast).find(|cast| contains(cast.span, part))
+    };
+    let ends = [(at.1.saturating_sub(1), at.1), (at.0, at.0 + 1)];
+    source.bare_node_around(at).filter(is_cast).or_else(|| ends.into_iter().find_map(around))
+}
+
 fn enter(at: Span) -> Fix {
     Fix::Wrap(at, Wrap::Try(In))
 }
@@ -90,6 +173,21 @@ fn returning(call: &Node) -> Option<Fix> {
     let is_call =
         matches!(call.kind, Kind::Method { .. } | Kind::Call { is_constructor: false, .. });
     is_call.then_some(Fix::Rewrite(call.span, Rewrite::Returning))
+}
+
+/// For a generic function, one of whose arguments sets the type of the others.
+fn all_leaving(call: &Node, source: &Source) -> Option<Vec<Fix>> {
+    let (Kind::Call { arguments, .. } | Kind::Method { arguments, .. }) = &call.kind else {
+        return None;
+    };
+    let leaving = |&argument: &Span| match source.text_at(argument) {
+        text if text.starts_with('&') && !text.starts_with("&mut") => {
+            Fix::Wrap(argument, Wrap::Cross(Out, Passing::Shared))
+        }
+        _ => leave(argument),
+    };
+    (arguments.len() > 1)
+        .then(|| arguments.iter().map(leaving).chain(reentry(call, source)).collect())
 }
 
 /// One call can have several wrong arguments.
@@ -153,6 +251,7 @@ fn for_mismatch(mismatch: &Mismatch, source: &Source) -> Vec<Vec<Fix>> {
         let lender = outer.filter(|_| mismatch.passing == Passing::Mutable);
         fixes.push([cross].into_iter().chain(back).chain(lender.and_then(returning)).collect());
     }
+    fixes.extend(outer.and_then(|call| all_leaving(call, source)));
     fixes
 }
 
@@ -235,6 +334,7 @@ fn for_bound(fault: &Fault, at: Span, node: &Node, source: &Source) -> Vec<Vec<F
             ],
         };
         fixes.extend(wraps.into_iter().map(|wrap| with_reentry(call, vec![Fix::Wrap(at, wrap)])));
+        fixes.extend(all_leaving(call, source));
     }
     // An error at a function's name is the call's.
     let node = outer
@@ -253,7 +353,7 @@ fn for_bound(fault: &Fault, at: Span, node: &Node, source: &Source) -> Vec<Vec<F
     };
     match node.kind {
         Kind::Binary { left, operator, right } => match source.text_at(operator) {
-            "+=" | "-=" | "*=" | "/=" | "%=" => {
+            symbol if COMPOUND.contains(&symbol) => {
                 fixes.extend(
                     initial(left, source)
                         .filter(|_| !source.is_plain(at))
@@ -284,6 +384,15 @@ fn for_bound(fault: &Fault, at: Span, node: &Node, source: &Source) -> Vec<Vec<F
                     .into_iter()
                     .flatten(),
             );
+        }
+        Kind::Method { receiver, .. }
+            if let Some((_, item)) = fault.message.split_once("iterator over elements of type") =>
+        {
+            fixes.push(vec![Fix::Wrap(
+                receiver,
+                Wrap::Items(if item.contains(TRACKED) { Out } else { In }),
+            )]);
+            fixes.push(generic_result);
         }
         Kind::Method { receiver, .. } if fault.code == "E0599" => {
             fixes.extend(leaving(&[receiver]))

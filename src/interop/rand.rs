@@ -8,8 +8,8 @@ use rand::distributions::{self as distr, Standard as StandardUniform};
 
 use self::distr::uniform::{SampleBorrow, SampleUniform, UniformSampler};
 use self::distr::{Distribution, Open01, OpenClosed01};
+use crate::Scalar;
 use crate::forward::Tracked;
-use crate::{Scalar, Twofold};
 
 // `cargo twofold` builds this file against the rand that the user's workspace has.
 #[cfg(feature = "rand-0-8")]
@@ -43,7 +43,7 @@ macro_rules! sampling {
             type X = $number<T>;
 
             fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> $number<T> {
-                Tracked::input(Twofold::exact(self.0.sample(rng)))
+                Tracked::input(crate::Twofold::exact(self.0.sample(rng)))
             }
 
             sampling!(@ranges $number: new sample_single, new_inclusive sample_single_inclusive);
@@ -56,7 +56,7 @@ macro_rules! sampling {
     (@unit $number:ident, $distribution:ident: $($float:ty),*) => {$(
         impl Distribution<$number<$float>> for $distribution {
             fn sample<R: Rng + ?Sized>(&self, rng: &mut R) -> $number<$float> {
-                Tracked::input(Twofold::exact(Distribution::<$float>::sample(self, rng)))
+                Tracked::input(crate::Twofold::exact(Distribution::<$float>::sample(self, rng)))
             }
         }
     )*};
@@ -76,7 +76,7 @@ macro_rules! sampling {
             High: SampleBorrow<$number<T>>,
         {
             let plain = Plain::$single(low.borrow().value(), high.borrow().value(), rng);
-            mapped(plain, |x| Tracked::input(Twofold::exact(x)))
+            mapped(plain, |x| Tracked::input(crate::Twofold::exact(x)))
         }
     )*};
 }

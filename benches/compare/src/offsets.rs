@@ -58,7 +58,9 @@ fn accumulated<T: Real>(x: &[T]) -> T {
 }
 
 /// The share of a range of exponents that the scale has reached, along the slice.
-const SCALES: [(&str, fn(f64) -> f64); 4] = [
+type Course = fn(f64) -> f64;
+
+const SCALES: [(&str, Course); 4] = [
     ("grows", |along| along),
     ("shrinks", |along| 1.0 - along),
     ("jumps once", |along| along.round()),
@@ -70,7 +72,7 @@ fn changing_scales<T: Real>(exponents: f64) -> [Vec<f64>; 2] {
     [LEVELS[0].1, LEVELS[1].1].map(|bytes| {
         let data = Data::<T>::uniform(2 * bytes);
         let (x, y) = data.factors(2 * bytes);
-        let ratio = |(_, share): (&str, fn(f64) -> f64)| {
+        let ratio = |(_, share): (&str, Course)| {
             let mut index = 0.0;
             let scaled = Data::<T>::new(bytes, |random| {
                 index += 1.0;

@@ -123,7 +123,8 @@ fn ratios<T: Real + num_traits::FromPrimitive>(mean: f64) -> Vec<f64> {
 }
 
 fn peers() {
-    let variances: [(&str, fn(&[f64]) -> f64); 4] = [
+    type Variance = fn(&[f64]) -> f64;
+    let variances: [(&str, Variance); 4] = [
         ("twofold", |x| stats::variance(x, 1)),
         ("ndarray", |x| ArrayView1::from(x).var(1.0)),
         ("statrs", |x| x.variance()),

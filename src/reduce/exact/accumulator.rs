@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use super::dyadic::Dyadic;
-use super::extract::{Buffer, Extraction};
+use super::extract::Extraction;
 use super::fixed_point::FixedPoint;
 use super::levels::{GRANULE, MOST_TERMS};
 use super::{bins, narrow};
@@ -178,7 +178,7 @@ impl<T: Scalar> ExactAccumulator<T> {
                 is_tried.then(|| narrow::pieces(backend, chunk.0[0], is_followed)).flatten();
             wide_chunks += usize::from(narrow.is_none());
             let extracted = || {
-                let buffer = buffer.get_or_insert_with(|| Buffer::EMPTY);
+                let buffer = buffer.get_or_insert_default();
                 let extraction = Extraction { chunk, is_followed, buffer };
                 extraction.is_promising().then(|| backend.run(extraction))?
             };

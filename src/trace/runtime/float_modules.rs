@@ -33,8 +33,8 @@ float_module!(f32, F32);
 float_module!(f64, F64);
 
 /// Stands for `core` in a macro's `core::$float::consts`.
+#[expect(clippy::legacy_numeric_constants, reason = "older crates use them")]
 pub mod modules {
-    #[expect(clippy::legacy_numeric_constants, reason = "older crates use them")]
     pub use core::{i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize};
 
     pub use super::{f32, f32 as __F32, f64, f64 as __F64};

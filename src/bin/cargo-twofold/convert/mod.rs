@@ -1,6 +1,6 @@
 //! Turns source text into tracked source text, with every line in its place.
 //!
-//! All that can be decided from syntax is a [`Change`]. What takes types is left to the compiler,
+//! All that can be decided from syntax is a [`Change`](source::Change). What takes types is left to the compiler,
 //! whose errors become [`Repairs`] of the [`Node`]s noted here.
 
 mod edits;

@@ -122,12 +122,15 @@ fn errors_cross_threads_and_outlast_the_reach_of_blame() {
     let (_, report) = fixture.reported("-- threads");
     assert_eq!(worst(&fixture, &report, "joined {}")["correct_digits"], 5);
 
-    let (run, report) = fixture.reported("-- long 3000000");
+    // The last tape is short, so its own roundings are a small share.
+    let (run, report) = fixture.reported("-- long 3145800");
     assert_error(
         worst(&fixture, &report, "clock {clock}"),
-        3e5 - (0..3_000_000).fold(0.0, |sum, _| sum + 0.1),
+        314_580.0 - (0..3_145_800).fold(0.0, |sum, _| sum + 0.1),
     );
-    assert!(run.stderr.contains("blame reaches back"), "{}", run.stderr);
+    for text in ["blame reaches back", "clock += 0.1", "most is from rounding `+`"] {
+        assert!(run.stderr.contains(text), "{}", run.stderr);
+    }
 }
 
 #[test]

@@ -34,7 +34,7 @@ use crate::vector::precompiled;
 ///
 /// Partial sums cannot overflow. Infinities, NaN and the sign of zero follow IEEE addition: the sum
 /// is -0.0 only if every term is. The time is linear, and nothing is allocated. On ordinary data it
-/// is below that of [`sum`](crate::sum); heavy cancellation costs a slower second pass.
+/// is at most about that of [`sum`](crate::sum); heavy cancellation costs a slower second pass.
 ///
 /// ```
 /// assert_eq!(twofold::exact_sum(&[1e308, 1e308, 1e-300, -1e308, -1e308]), 1e-300);

@@ -189,6 +189,10 @@ fn remarks(worst: &Worst) -> Vec<(&Blame, String)> {
         .filter(is_source)
         .take(3)
         .filter(|source| source.amount.abs() >= total / 20.0);
+    // In a long loop, the latest turns stand for the earlier ones.
+    let is_all_earlier = sources.clone().all(|source| source.role == "earlier");
+    let recent =
+        worst.blame.iter().find(|blame| blame.role == "rounding").filter(|_| is_all_earlier);
     let remark = |blame: &Blame| {
         let (operation, amount, share) =
             (&blame.operation, blame.amount, 100.0 * blame.amount.abs() / total);
@@ -215,7 +219,16 @@ fn remarks(worst: &Worst) -> Vec<(&Blame, String)> {
         .blame
         .iter()
         .filter(|blame| !is_source(blame))
-        .chain(sources)
+        .chain(sources.clone())
         .map(|blame| (blame, remark(blame)))
+        .chain(recent.map(|blame| {
+            (
+                blame,
+                format!(
+                    "as far back as blame reaches, most is from rounding `{}`",
+                    blame.operation
+                ),
+            )
+        }))
         .collect()
 }

@@ -46,7 +46,8 @@ use crate::{Scalar, Twofold};
 /// assert_eq!(total.corrected(), 2.0);
 /// ```
 ///
-/// The terms may be twofolds, whose errors are then added to the sum's.
+/// The terms may be twofolds, whose errors are then added to the sum's. So the result's type does not
+/// tell theirs, and an empty literal is written `sum::<f64>(&[])`.
 ///
 /// ```
 /// let third = twofold::Tf64::exact(1.0) / 3.0;

@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use super::dyadic::Dyadic;
-use super::extract::Extraction;
+use super::extract::{Buffer, Extraction};
 use super::fixed_point::FixedPoint;
 use super::levels::{GRANULE, MOST_TERMS};
 use super::{bins, narrow};
@@ -168,7 +168,7 @@ impl<T: Scalar> ExactAccumulator<T> {
         backend: Backend,
         mut input: Input<'a, T, N>,
     ) -> Input<'a, T, N> {
-        let (mut buffer, mut wide_chunks, mut failures) = (None, 0_usize, 0);
+        let (buffer, mut wide_chunks, mut failures) = (&mut { Buffer::EMPTY }, 0_usize, 0);
         while input.len() >= GRANULE {
             let (chunk, rest) = input.split_at(input.len().min(MOST_TERMS) / GRANULE * GRANULE);
             let is_followed = rest.len() >= MOST_TERMS;
@@ -178,7 +178,6 @@ impl<T: Scalar> ExactAccumulator<T> {
                 is_tried.then(|| narrow::pieces(backend, chunk.0[0], is_followed)).flatten();
             wide_chunks += usize::from(narrow.is_none());
             let extracted = || {
-                let buffer = buffer.get_or_insert_default();
                 let extraction = Extraction { chunk, is_followed, buffer };
                 extraction.is_promising().then(|| backend.run(extraction))?
             };

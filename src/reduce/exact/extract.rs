@@ -13,10 +13,8 @@ use crate::scalar::{exponent, pow2};
 #[repr(align(64))]
 pub(super) struct Buffer([f64; MOST_TERMS]);
 
-impl Default for Buffer {
-    fn default() -> Self {
-        Self([0.0; MOST_TERMS])
-    }
+impl Buffer {
+    pub const EMPTY: Self = Self([0.0; MOST_TERMS]);
 }
 
 /// Fails on terms that are not finite, near the ends of the range, or spread over too much of it.

@@ -16,7 +16,7 @@ use crate::copy::{RustFile, Workspace, write_if_changed};
 use crate::progress;
 use crate::repair::{self, Mechanic, Verdict};
 
-/// Real crates take under ten.
+/// Most crates take under ten; one that leans on a foreign number type can take forty.
 const MOST_ROUNDS: usize = 60;
 
 /// What the rounds found out, kept for the next run. It is a cache: what does not open is redone.

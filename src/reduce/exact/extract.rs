@@ -2,8 +2,8 @@
 //!
 //! What the [levels](super::levels) leave of each term goes on to lower ones, until all is zero.
 
-use super::levels::{Levels, MOST_LEVELS, MOST_TERMS, Pieces, greatest, prefetch_row};
-use super::terms::CHAINS;
+use super::levels::{Levels, MOST_LEVELS, MOST_TERMS, Pieces, prefetch_row};
+use super::terms::{CHAINS, greatest};
 use crate::Scalar;
 use crate::reduce::Input;
 use crate::reduce::backend::AnyWidth;

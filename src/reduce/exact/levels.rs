@@ -90,8 +90,3 @@ pub(super) fn prefetch_row<U: Unit, T>(chunk: &[T], row: usize, is_followed: boo
         prefetch(next.wrapping_byte_add(64 * line));
     }
 }
-
-#[inline(always)]
-pub(super) fn greatest<U: Unit>(unit: U, [a, b, c, d]: [U::V; CHAINS]) -> U::Float {
-    unit.greatest(unit.raised(unit.raised(a, b), unit.raised(c, d)))
-}

@@ -1,7 +1,7 @@
 //! The exact sum of a chunk whose magnitudes lie so close that two levels surely take all of it.
 
-use super::levels::{GRANULE, Levels, Pieces, greatest, prefetch_row};
-use super::terms::CHAINS;
+use super::levels::{GRANULE, Levels, Pieces, prefetch_row};
+use super::terms::{CHAINS, greatest};
 use crate::Scalar;
 use crate::reduce::Backend;
 use crate::reduce::backend::AnyWidth;

@@ -33,7 +33,7 @@
 use core::marker::PhantomData;
 
 use super::estimate::Estimate;
-use super::terms::{CHAINS, Form, Rows, Tally, Terms};
+use super::terms::{CHAINS, Form, Rows, Tally, Terms, greatest};
 use crate::Scalar;
 use crate::reduce::backend::AnyWidth;
 use crate::reduce::unit::Unit;
@@ -126,9 +126,8 @@ fn survey<U: Unit, F: Form>(unit: U, mut terms: Terms<'_, U::Float, F>) -> (f64,
             (most[chain], totals[chain]) = (unit.raised(most[chain], term), totals[chain] + term);
         }
     }
-    let most = unit.raised(unit.raised(most[0], most[1]), unit.raised(most[2], most[3]));
     let total = (totals[0] + totals[1]) + (totals[2] + totals[3]);
-    (unit.greatest(most).widen(), unit.total(total).widen())
+    (greatest(unit, most).widen(), unit.total(total).widen())
 }
 
 /// The power of two above `size`; infinite if there is none.

@@ -12,6 +12,12 @@ pub(super) const CHAINS: usize = 4;
 /// The elements of the longest row.
 const LONGEST_ROW: usize = CHAINS * 16;
 
+/// The largest magnitude in any lane of any chain.
+#[inline(always)]
+pub(super) fn greatest<U: Unit>(unit: U, [a, b, c, d]: [U::V; CHAINS]) -> U::Float {
+    unit.greatest(unit.raised(unit.raised(a, b), unit.raised(c, d)))
+}
+
 pub(crate) trait Form: Copy {
     const SLICES: usize;
     const IS_PRODUCT: bool;

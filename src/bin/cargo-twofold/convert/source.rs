@@ -17,7 +17,7 @@ pub struct Source {
     /// What can be kept plain, each before those inside it.
     pub regions: Vec<Region>,
     /// The statements and fields, whose types can be kept plain.
-    pub declarations: Vec<Span>,
+    pub(super) declarations: Vec<Span>,
     pub(super) parameters: Vec<Parameter>,
     /// Where the arithmetic operators and the calls of float methods are.
     pub(super) operations: Vec<usize>,
@@ -136,16 +136,23 @@ impl Source {
         }
     }
 
+    fn purposes_in_force(&self, span: Span) -> impl Iterator<Item = Purpose> {
+        let inside = self.changes.iter().filter(move |change| contains(span, change.at));
+        inside.filter(|change| self.is_in_force(change)).map(|change| change.purpose)
+    }
+
     pub fn has_tracked_types(&self, span: Span) -> bool {
-        let mut inside = self.changes.iter().filter(|change| contains(span, change.at));
-        inside.any(|change| change.purpose == Purpose::Type && self.is_in_force(change))
+        self.purposes_in_force(span).any(|purpose| purpose == Purpose::Type)
     }
 
     pub fn has_tracked_numbers(&self, span: Span) -> bool {
-        let mut inside = self.changes.iter().filter(|change| contains(span, change.at));
-        inside.any(|change| {
-            matches!(change.purpose, Purpose::Type | Purpose::Number) && self.is_in_force(change)
-        })
+        self.purposes_in_force(span)
+            .any(|purpose| matches!(purpose, Purpose::Type | Purpose::Number))
+    }
+
+    /// The innermost statement, field or signature that holds `span`.
+    pub fn declaration_around(&self, span: Span) -> Option<Span> {
+        self.declarations.iter().rev().copied().find(|&declaration| contains(declaration, span))
     }
 
     pub fn render(&mut self) -> String {

@@ -14,8 +14,7 @@ pub(super) fn by_place(fault: &Fault, at: Span, source: &Source) -> Vec<Vec<Fix>
             return cast_at(at, source).map_or(Vec::new(), |cast| for_cast(fault, cast));
         }
         "E0053" if source.is_plain(at) => {
-            let signature = source.declarations.iter().rev().find(|&&span| contains(span, at));
-            signature.map(|&span| Fix::TrackedTypes(span)).into_iter().collect()
+            source.declaration_around(at).map(Fix::TrackedTypes).into_iter().collect()
         }
         "E0499" | "E0502" | "E0503" | "E0506" => {
             let mut around =
@@ -74,11 +73,7 @@ fn cast_at(at: Span, source: &Source) -> Option<&Node> {
 }
 
 fn for_cast(fault: &Fault, node: &Node) -> Vec<Vec<Fix>> {
-    let Some((from, to)) =
-        fault.message.split_once(" as ").filter(|_| matches!(node.kind, Kind::Cast { .. }))
-    else {
-        return Vec::new();
-    };
+    let Some((from, to)) = fault.message.split_once(" as ") else { return Vec::new() };
     let (from_tracked, to_tracked) = (from.contains(TRACKED), to.contains(TRACKED));
     let rewrites = match node.is_const {
         _ if !from_tracked && !to_tracked || from.contains("Pointer") => vec![],

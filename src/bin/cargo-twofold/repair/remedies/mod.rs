@@ -45,10 +45,9 @@ pub(super) fn of(fault: &Fault, sources: &[Source]) -> Vec<Remedy> {
     }
     for &(file, at) in fault.places.iter().take(1) {
         let source = &sources[file];
-        let declaration = source.declarations.iter().rev().find(|&&span| contains(span, at));
         let typed = [at]
             .into_iter()
-            .chain(declaration.copied())
+            .chain(source.declaration_around(at))
             .filter(|&span| source.has_tracked_types(span));
         remedies.extend(
             typed

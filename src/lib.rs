@@ -49,21 +49,17 @@ mod interop;
 pub mod iter;
 mod math;
 mod number;
-#[cfg(not(feature = "no-slices"))]
 mod reduce;
 mod scalar;
-#[cfg(not(feature = "no-slices"))]
 pub mod stats;
 #[cfg(feature = "std")]
 pub mod trace;
-#[cfg(not(feature = "no-slices"))]
 mod vector;
 
 pub use budget::{Budget, BudgetExceeded};
-#[cfg(all(feature = "ndarray", not(feature = "no-slices")))]
+#[cfg(feature = "ndarray")]
 pub use interop::ndarray::{statistics::ExactArray, sums::TwofoldArray};
 pub use number::{ParseTwofoldError, Tf32, Tf64, Twofold};
-#[cfg(not(feature = "no-slices"))]
 pub use reduce::{
     Accumulator, Backend, DamagedState, ExactAccumulator, LIMBS, Summand, classic, dot, dot_fast,
     exact_dot, exact_sum, sum, sum_fast,
@@ -71,9 +67,6 @@ pub use reduce::{
 #[cfg(feature = "rayon")]
 pub use reduce::{par_dot, par_exact_dot, par_exact_sum, par_sum};
 pub use scalar::Scalar;
-#[cfg(feature = "runtime")]
-#[doc(hidden)]
-pub use trace::runtime;
 
 /// The types, the assertions and the iterator adaptors: `use twofold::prelude::*`.
 pub mod prelude {
@@ -81,7 +74,7 @@ pub mod prelude {
     #[cfg(feature = "std")]
     pub use crate::trace::{Traced32, Traced64};
     pub use crate::{Budget, Tf32, Tf64, Twofold, assert_error_within, debug_assert_error_within};
-    #[cfg(all(feature = "ndarray", not(feature = "no-slices")))]
+    #[cfg(feature = "ndarray")]
     pub use crate::{ExactArray, TwofoldArray};
 }
 

@@ -6,12 +6,7 @@ use core::str::FromStr;
 
 use num_traits::{Float, FloatConst, NumAssign};
 
-#[cfg(not(feature = "no-slices"))]
 use crate::vector::Vectorial;
-
-/// The copy that `cargo twofold` builds has no use for the kernels, which take longest to compile.
-#[cfg(feature = "no-slices")]
-use Sized as Vectorial;
 
 /// A plain float that can be tracked: `f32` or `f64`. The trait is sealed.
 ///

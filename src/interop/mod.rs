@@ -1,16 +1,8 @@
 //! The traits of other crates, one crate a file. Each forwards to the inherent methods.
 
-/// Applies a macro to `Twofold` and, where they exist, to `Traced` and the runtime's float.
+/// Applies a macro to `Twofold` and, where it exists, to `Traced`.
 macro_rules! for_each_number {
     ($implement:ident) => {
-        for_each_number!(public $implement);
-        #[cfg(feature = "runtime")]
-        const _: () = {
-            use $crate::trace::runtime::TrackedFloat;
-            $implement!(TrackedFloat);
-        };
-    };
-    (public $implement:ident) => {
         const _: () = {
             use $crate::Twofold;
             $implement!(Twofold);

@@ -1,28 +1,11 @@
 //! rand. A sample is the plain type's, taken as exact.
 
 use rand::Rng;
-#[cfg(not(feature = "rand-0-8"))]
-use rand::distr::{self, StandardUniform};
-#[cfg(feature = "rand-0-8")]
-use rand::distributions::{self as distr, Standard as StandardUniform};
+use rand::distr::uniform::{Error, SampleBorrow, SampleUniform, UniformSampler};
+use rand::distr::{Distribution, Open01, OpenClosed01, StandardUniform};
 
-use self::distr::uniform::{SampleBorrow, SampleUniform, UniformSampler};
-use self::distr::{Distribution, Open01, OpenClosed01};
 use crate::Scalar;
 use crate::forward::Tracked;
-
-// `cargo twofold` builds this file against the rand that the user's workspace has.
-#[cfg(feature = "rand-0-8")]
-type Checked<X> = X;
-#[cfg(not(feature = "rand-0-8"))]
-type Checked<X> = Result<X, distr::uniform::Error>;
-
-fn mapped<X, Y>(x: Checked<X>, map: impl FnOnce(X) -> Y) -> Checked<Y> {
-    #[cfg(feature = "rand-0-8")]
-    return map(x);
-    #[cfg(not(feature = "rand-0-8"))]
-    x.map(map)
-}
 
 macro_rules! sampling {
     ($number:ident) => {
@@ -61,22 +44,22 @@ macro_rules! sampling {
         }
     )*};
     (@ranges $number:ident: $($new:ident $single:ident),*) => {$(
-        fn $new<Low, High>(low: Low, high: High) -> Checked<Self>
+        fn $new<Low, High>(low: Low, high: High) -> Result<Self, Error>
         where
             Low: SampleBorrow<$number<T>>,
             High: SampleBorrow<$number<T>>,
         {
             let plain = Plain::$new(low.borrow().value(), high.borrow().value());
-            mapped(plain, |plain| Self(plain, core::marker::PhantomData))
+            plain.map(|plain| Self(plain, core::marker::PhantomData))
         }
 
-        fn $single<R: Rng + ?Sized, Low, High>(low: Low, high: High, rng: &mut R) -> Checked<$number<T>>
+        fn $single<R: Rng + ?Sized, Low, High>(low: Low, high: High, rng: &mut R) -> Result<$number<T>, Error>
         where
             Low: SampleBorrow<$number<T>>,
             High: SampleBorrow<$number<T>>,
         {
             let plain = Plain::$single(low.borrow().value(), high.borrow().value(), rng);
-            mapped(plain, |x| Tracked::input(crate::Twofold::exact(x)))
+            plain.map(|x| Tracked::input(crate::Twofold::exact(x)))
         }
     )*};
 }

@@ -43,7 +43,6 @@ macro_rules! simba_traits {
         // The trait declares two methods `unsafe`. With one lane they have nothing to check.
         #[allow(unsafe_code)]
         impl<T: Scalar> SimdValue for $number<T> {
-            #[cfg(not(feature = "simba-0-8"))]
             const LANES: usize = 1;
             type Element = Self;
             type SimdBool = bool;
@@ -53,11 +52,6 @@ macro_rules! simba_traits {
                 extract(&self, _: usize) -> Self = *self;
                 replace(&mut self, _: usize, x: Self) -> () = *self = x;
                 select(self, condition: bool, other: Self) -> Self = if condition { self } else { other };
-            }
-            // `cargo twofold` builds this file against the simba that the user's workspace has.
-            #[cfg(feature = "simba-0-8")]
-            fn lanes() -> usize {
-                1
             }
             unsafe fn extract_unchecked(&self, _: usize) -> Self {
                 *self

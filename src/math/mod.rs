@@ -14,7 +14,8 @@ mod quadrant;
 pub(crate) mod tables;
 mod trig;
 
-pub(crate) use op::{Op, evaluate};
+pub use op::Op;
+pub(crate) use op::evaluate;
 
 use crate::double_double::Dd;
 use crate::eft::{fast_two_sum, two_product, two_sum};

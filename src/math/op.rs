@@ -13,7 +13,8 @@ macro_rules! ops {
         /// An operation on up to three numbers.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[cfg_attr(not(feature = "std"), allow(dead_code, reason = "some are for traces only"))]
-        pub(crate) enum Op {
+        #[allow(missing_docs, reason = "each is named after its method")]
+        pub enum Op {
             $($op),*
         }
 
@@ -46,7 +47,7 @@ ops! {
 impl Op {
     /// The operation without rounding, to 96 bits or more. Missing operands are ignored.
     #[inline(always)]
-    pub fn exact(self, operands: &[Dd]) -> Dd {
+    pub(crate) fn exact(self, operands: &[Dd]) -> Dd {
         let operand = |index: usize| operands.get(index).copied().unwrap_or(Dd::ZERO);
         let (x, y, z) = (operand(0), operand(1), operand(2));
         match self {

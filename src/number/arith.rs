@@ -18,17 +18,23 @@ pub(crate) fn neg<T: Scalar>(a: Twofold<T>) -> Twofold<T> {
     Twofold::new(-a.value, T::zero() - a.error)
 }
 
-/// `A + B - sum = ea + eb + residual`.
+/// `A + B - sum = ea + eb + residual`. The flag says whether that formula can be trusted, as do those below.
 #[inline(always)]
-pub(crate) fn add<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
+pub(crate) fn ordinary_add<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> (Twofold<T>, bool) {
     let (sum, residual) = two_sum(a.value, b.value);
     // Unlike `ea + 0`, `ea - 0` compiles to nothing, which shortens the chain when `b` is plain.
     let error = (a.error - (T::zero() - b.error)) + residual;
-    if error.is_finite() {
-        return Twofold::new(sum, error);
+    (Twofold::new(sum, error), error.is_finite())
+}
+
+#[inline(always)]
+pub(crate) fn add<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
+    let (sum, is_sound) = ordinary_add(a, b);
+    if is_sound {
+        return sum;
     }
     cold_path();
-    Twofold::new(sum, careful_sum_error(a, b))
+    Twofold::new(sum.value, careful_sum_error(a, b))
 }
 
 #[inline(always)]
@@ -49,18 +55,24 @@ fn careful_sum_error<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> T {
 
 /// `A·B - product = (a·eb + b·ea) + (ea·eb + residual)`, which is symmetric in its roundings too.
 #[inline(always)]
-pub(crate) fn mul<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
+pub(crate) fn ordinary_mul<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> (Twofold<T>, bool) {
     let (product, residual) = two_product(a.value, b.value);
     let second_order = a.error * b.error;
     let error = (a.value * b.error + b.value * a.error) + (second_order + residual);
     // Terms larger than the product may have cancelled each other. NaN fails the test too.
     // So does a zero that has underflowed, while a true one passes without a branch of its own.
     let least = least_unless_zero(a, least_unless_zero(b, T::min_positive_value() * T::epsilon()));
-    if product.abs() - (error.abs() + second_order.abs()) >= least {
-        return Twofold::new(product, error);
+    (Twofold::new(product, error), product.abs() - (error.abs() + second_order.abs()) >= least)
+}
+
+#[inline(always)]
+pub(crate) fn mul<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
+    let (product, is_sound) = ordinary_mul(a, b);
+    if is_sound {
+        return product;
     }
     cold_path();
-    Twofold::new(product, careful_product_error(a, b))
+    Twofold::new(product.value, careful_product_error(a, b))
 }
 
 #[inline(always)]
@@ -77,7 +89,7 @@ fn careful_product_error<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> T {
 
 /// `A/B - q = (ea - (q·b - a) - q·eb) / B`.
 #[inline(always)]
-pub(crate) fn div<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
+pub(crate) fn ordinary_div<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> (Twofold<T>, bool) {
     let quotient = a.value / b.value;
     let divisor = b.value + b.error;
     let excess = product_minus(quotient, b.value, a.value);
@@ -86,11 +98,20 @@ pub(crate) fn div<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
     // The remainder scales with `a`, and can underflow although the quotient is ordinary.
     let is_clear_of_underflow =
         a.value.abs() >= T::UNDERFLOW_MARGIN && quotient != T::zero() || a.is_exact_zero();
-    if error.is_finite() && divisor_is_sound && is_clear_of_underflow {
-        return Twofold::new(quotient, error + T::zero());
+    (
+        Twofold::new(quotient, error + T::zero()),
+        error.is_finite() && divisor_is_sound && is_clear_of_underflow,
+    )
+}
+
+#[inline(always)]
+pub(crate) fn div<T: Scalar>(a: Twofold<T>, b: Twofold<T>) -> Twofold<T> {
+    let (quotient, is_sound) = ordinary_div(a, b);
+    if is_sound {
+        return quotient;
     }
     cold_path();
-    Twofold::new(quotient, careful_quotient_error(a, b))
+    Twofold::new(quotient.value, careful_quotient_error(a, b))
 }
 
 #[cold]

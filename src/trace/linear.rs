@@ -14,14 +14,16 @@ use crate::math::Op;
 use crate::scalar::{least_subnormal, pow2};
 use crate::{Scalar, Twofold};
 
-/// What an error may miss: two random samples, and the radius.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Drift {
-    pub samples: [f64; 2],
+/// What an error may miss: random samples, and the radius.
+#[derive(Clone, Copy)]
+pub(crate) struct Drift<const SAMPLES: usize = 2> {
+    pub samples: [f64; SAMPLES],
     pub radius: f64,
 }
 
 impl Drift {
+    pub const NONE: Self = Self { samples: [0.0; 2], radius: 0.0 };
+
     /// That of a number of which only a bound is known.
     #[inline(always)]
     pub fn within(radius: f64, weights: [f64; 2]) -> Self {
@@ -73,21 +75,22 @@ fn balls(operands: &[Estimate]) -> [Ball; 3] {
 /// The drift of `result`, and the bound on its slip and remainder. Each operand's uncertainty is
 /// its radius.
 #[inline(always)]
-pub(crate) fn advance<T: Scalar, const N: usize>(
+pub(crate) fn advance<T: Scalar, const N: usize, const S: usize>(
     op: Op,
     operands: [Estimate; N],
-    samples: [[f64; 2]; N],
+    samples: [[f64; S]; N],
     result: Twofold<T>,
-    weights: [f64; 2],
-) -> (Drift, f64) {
+    weights: [f64; S],
+) -> (Drift<S>, f64) {
     let slopes = slopes(op, operands);
-    let (mut certain, mut linear, mut reach, mut sampled) = (operands, 0.0, 0.0, [0.0; 2]);
+    let (mut certain, mut linear, mut reach, mut sampled) = (operands, 0.0, 0.0, [0.0; S]);
     for index in 0..N {
         certain[index].uncertainty = 0.0;
         linear += slopes[index].abs() * operands[index].uncertainty;
         reach += operands[index].uncertainty;
-        sampled[0] += slopes[index] * samples[index][0];
-        sampled[1] += slopes[index] * samples[index][1];
+        for which in 0..S {
+            sampled[which] += slopes[index] * samples[index][which];
+        }
     }
     let slip = uncertainty::of(op, certain, result);
     let remainder =
@@ -98,24 +101,36 @@ pub(crate) fn advance<T: Scalar, const N: usize>(
     let likely_remainder =
         if remainder > slip { remainder * realism(&{ operands }, &{ samples }) } else { 0.0 };
     let fed = slip + likely_remainder + rounding;
-    let samples = [sampled[0] + fed * weights[0], sampled[1] + fed * weights[1]];
-    // Squared, the margin must leave the remainder of an ordinary product far below its slip.
-    let margin = pow2(T::PRECISION as i32 / 3 + 1);
-    let (proven, likely) =
-        (linear + local, margin * (samples[0].abs() + samples[1].abs() + fed) + local);
+    for which in 0..S {
+        sampled[which] += fed * weights[which];
+    }
+    let samples = sampled;
+    let (proven, likely) = (linear + local, margin::<T>() * (size(&samples) + fed) + local);
     if proven < f64::INFINITY {
         (Drift { samples, radius: if likely < proven { likely } else { proven } }, local)
     } else {
-        (Drift { samples: [0.0; 2], radius: f64::INFINITY }, f64::INFINITY)
+        (Drift { samples: [0.0; S], radius: f64::INFINITY }, f64::INFINITY)
     }
+}
+
+/// The radius over the samples. Squared, it must leave the remainder of an ordinary product far
+/// below its slip.
+#[inline(always)]
+pub(crate) fn margin<T: Scalar>() -> f64 {
+    pow2(T::PRECISION as i32 / 3 + 1)
+}
+
+#[inline(always)]
+fn size<const S: usize>(samples: &[f64; S]) -> f64 {
+    samples[1..].iter().fold(samples[0].abs(), |sum, sample| sum + sample.abs())
 }
 
 /// The share of their radii that the operands are likely to use. A remainder over the whole radius
 /// would otherwise gain the margin at every step.
 #[inline(never)]
-fn realism(operands: &[Estimate], samples: &[[f64; 2]]) -> f64 {
+fn realism<const S: usize>(operands: &[Estimate], samples: &[[f64; S]]) -> f64 {
     let shares = operands.iter().zip(samples).filter(|(x, _)| x.uncertainty > 0.0);
-    shares.map(|(x, [a, b])| (a.abs() + b.abs()) / x.uncertainty).fold(0.0, f64::max).min(1.0)
+    shares.map(|(x, samples)| size(samples) / x.uncertainty).fold(0.0, f64::max).min(1.0)
 }
 
 /// `linear` is the most that the slopes pass on.

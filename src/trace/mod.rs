@@ -21,6 +21,8 @@
 //! ```
 
 mod branches;
+#[doc(hidden)]
+pub mod carried;
 mod chunks;
 mod derivative;
 mod display;
@@ -35,9 +37,6 @@ mod recording;
 mod replay;
 mod report;
 mod rerun;
-#[cfg(feature = "runtime")]
-#[doc(hidden)]
-pub mod runtime;
 mod search;
 mod sum;
 mod sweep;

@@ -52,14 +52,14 @@ impl<'a> Sweep<'a> {
     #[inline(always)]
     fn advance<T: Scalar, const N: usize>(&self, op: Op, step: &Step) -> (Drift, f64) {
         if op == Op::Sub && self.is_of_itself(step) {
-            return Default::default();
+            return (Drift::NONE, 0.0);
         }
         let (mut operands, mut samples) = ([Estimate::default(); N], [[0.0; 2]; N]);
         for index in 0..N {
             let operand = &step.slots[index];
             let drift = match operand.from {
                 Provenance::Node(node) => self.nodes[node].0,
-                _ if operand.uncertainty == 0.0 => Drift::default(),
+                _ if operand.uncertainty == 0.0 => Drift::NONE,
                 _ => Drift::within(
                     operand.uncertainty,
                     linear::weights(!(4 * step.index + index) as u64),

@@ -5,7 +5,6 @@ use crate::workspace::{Run, Workspace, twofold};
 #[track_caller]
 fn assert_refused(run: Run, message: &str) {
     assert!(run.code == Some(2) && run.stderr.contains(message), "{:?}: {}", run.code, run.stderr);
-    assert!(!run.stderr.contains("TrackedFloat"), "{}", run.stderr);
 }
 
 #[test]
@@ -32,4 +31,26 @@ fn bad_arguments() {
     refused("walk", "there is no command `walk`");
     refused("run --relative", "--relative needs a value");
     refused("run --ulps -1", "not negative");
+}
+
+#[test]
+fn bad_paths_targets_and_settings() {
+    let user = Workspace::with_main("settings", "fn main() { println!(\"{}\", 0.5); }");
+    assert_refused(user.tracked("run --skip src/absent.rs"), "there is no src/absent.rs");
+    assert_refused(user.tracked("run --target wasm32-wasip1"), "only on Linux");
+    assert_refused(
+        user.tracked("run --baseline absent.json"),
+        "cannot read the baseline absent.json",
+    );
+    user.write("later.json", "{\"version\": 2}");
+    assert_refused(user.tracked("run --baseline later.json"), "it has version 2");
+    for (table, message) in [
+        ("relativ = 1e-9", "unknown field `relativ`"),
+        ("digits = -1", "must not be negative"),
+        ("accept = [{ path = 'src' }]", "needs a `reason`"),
+        ("budget = [{ path = 'src', reason = 'why not' }]", "`budget` takes limits"),
+    ] {
+        user.manifest(&format!("[package.metadata.twofold]\n{table}"));
+        assert_refused(user.tracked("run"), message);
+    }
 }

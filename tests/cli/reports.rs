@@ -22,9 +22,12 @@ fn assert_error(worst: &Value, expected: f64) {
 }
 
 #[track_caller]
-fn assert_only_raw_is_plain(report: &Value) {
-    let kept = report["kept_plain"].as_array().unwrap();
-    assert!(!kept.is_empty() && kept.iter().all(|item| item["file"] == "src/raw.rs"), "{kept:?}");
+fn assert_nothing_is_plain(report: &Value) {
+    assert!(
+        report["kept_plain"] == serde_json::json!([]) && report["operations_kept_plain"] == 0,
+        "{report:#}"
+    );
+    assert!(report["operations_in_source"].as_u64() > Some(20));
 }
 
 #[test]
@@ -35,9 +38,7 @@ fn every_construct_prints_what_it_did_and_no_file_changes() {
     let (tracked, report) = fixture.reported("");
     assert_eq!((tracked.code, &tracked.stdout), (plain.code, &plain.stdout));
     assert!(plain.stdout.lines().count() > 10 && files(&fixture.root) == before);
-    assert_only_raw_is_plain(&report);
-    assert!(tracked.stderr.contains("kept plain"), "{}", tracked.stderr);
-    assert!(!tracked.stderr.contains("TrackedFloat"), "{}", tracked.stderr);
+    assert_nothing_is_plain(&report);
     assert_eq!(fixture.tracked("run -- cfg").stdout, "true\n");
     assert_eq!(fixture.tracked("run -- 7").code, Some(7));
 }
@@ -52,7 +53,7 @@ fn the_same_tests_pass_and_their_assertions_are_results() {
         text.lines().filter(|line| line.contains(" ... ")).map(String::from).collect::<Vec<_>>()
     };
     assert_eq!((tracked.code, outcomes(&tracked.stdout)), (Some(0), outcomes(&plain.stdout)));
-    assert_only_raw_is_plain(&fixture.report("target/tests.json"));
+    assert_nothing_is_plain(&fixture.report("target/tests.json"));
     let assertion = fixture.line(FAULTS, "assert!((gap(1e12)");
     assert!(tracked.stderr.contains(&format!("{FAULTS}:{assertion}")), "{}", tracked.stderr);
 }

@@ -3,14 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde_json::Value;
 
 pub struct Workspace {
     pub root: PathBuf,
-    /// The tests share builds, so they take turns.
-    _turn: MutexGuard<'static, ()>,
+    /// Tests of one crate share its build, so they take turns.
+    _turn: fs::File,
 }
 
 pub struct Run {
@@ -21,26 +20,49 @@ pub struct Run {
 
 impl Workspace {
     fn at(name: &str) -> Self {
-        static TURN: Mutex<()> = Mutex::new(());
         let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-        Self { root, _turn: TURN.lock().unwrap_or_else(PoisonError::into_inner) }
+        fs::create_dir_all(&root).unwrap();
+        let turn = fs::File::open(&root).unwrap();
+        turn.lock().unwrap();
+        Self { root, _turn: turn }
     }
 
     pub fn fixture() -> Self {
-        let (workspace, source) =
-            (Self::at("fixture"), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/fixture"));
-        for (path, text) in files(&source) {
+        Self::copy_of("fixture")
+    }
+
+    /// One of the crates beside this file.
+    pub fn copy_of(name: &str) -> Self {
+        Self::copy_from(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli").join(name), name)
+    }
+
+    pub fn copy_from(source: &Path, name: &str) -> Self {
+        let workspace = Self::at(name);
+        for (path, text) in
+            files(source).into_iter().filter(|(path, _)| !path.ends_with("Cargo.lock"))
+        {
             workspace.write(path.to_str().unwrap(), &text);
         }
         workspace
     }
 
+    /// A manifest that goes on with `rest`.
+    pub fn manifest(&self, rest: &str) {
+        let name = self.root.file_name().unwrap().to_str().unwrap().replace(' ', "-");
+        self.write(
+            "Cargo.toml",
+            &format!("[workspace]\n[package]\nname = '{name}'\nedition = '2021'\n{rest}\n"),
+        );
+    }
+
+    /// `cargo twofold`, still to be given its input or its environment.
+    pub fn command(&self, arguments: &str) -> Command {
+        command(env!("CARGO_BIN_EXE_cargo-twofold"), &self.root, &format!("twofold {arguments}"))
+    }
+
     pub fn with_main(name: &str, main: &str) -> Self {
         let workspace = Self::at(name);
-        workspace.write(
-            "Cargo.toml",
-            &format!("[package]\nname = '{name}'\nedition = '2024'\n[workspace]\n"),
-        );
+        workspace.manifest("");
         workspace.write("src/main.rs", main);
         workspace
     }
@@ -54,7 +76,8 @@ impl Workspace {
     }
 
     pub fn plain(&self, arguments: &str) -> Run {
-        run(env!("CARGO"), &self.root, arguments)
+        let other = std::env::var("TWOFOLD_TEST_TOOLCHAIN").map(|tools| format!("{tools}/cargo"));
+        run(other.as_deref().unwrap_or(env!("CARGO")), &self.root, arguments)
     }
 
     pub fn tracked(&self, arguments: &str) -> Run {
@@ -86,13 +109,46 @@ pub fn twofold(folder: &Path, arguments: &str) -> Run {
     run(env!("CARGO_BIN_EXE_cargo-twofold"), folder, &format!("twofold {arguments}"))
 }
 
-fn run(program: &str, folder: &Path, arguments: &str) -> Run {
+fn command(program: &str, folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(program);
     command.args(arguments.split_whitespace()).current_dir(folder).env_remove("CARGO_TARGET_DIR");
-    let output = command.env("CARGO_TERM_COLOR", "never").output().unwrap();
-    let [stdout, stderr] =
-        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Run { code: output.status.code(), stdout, stderr }
+    command.env("CARGO_TERM_COLOR", "never");
+    // The command is also tested with another toolchain than the one that built it.
+    if let Some(tools) = std::env::var_os("TWOFOLD_TEST_TOOLCHAIN").map(PathBuf::from) {
+        command.envs(
+            ["cargo", "rustc", "rustdoc"].map(|tool| (tool.to_uppercase(), tools.join(tool))),
+        );
+    }
+    command
+}
+
+fn run(program: &str, folder: &Path, arguments: &str) -> Run {
+    Run::of(&mut command(program, folder, arguments))
+}
+
+impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
+        Self { code: output.status.code(), stdout, stderr }
+    }
+
+    /// Checks the exit code, and that the report has each of `texts`.
+    #[track_caller]
+    pub fn expect(self, code: i32, texts: &[&str]) -> Self {
+        assert!(
+            self.code == Some(code),
+            "exit code {:?}\n{}{}",
+            self.code,
+            self.stdout,
+            self.stderr
+        );
+        texts.iter().for_each(|text| {
+            assert!(self.stderr.contains(text), "no `{text}` in\n{}", self.stderr)
+        });
+        self
+    }
 }
 
 /// Each file under `root` but for the builds, with its text.

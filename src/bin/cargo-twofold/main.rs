@@ -1,25 +1,32 @@
-//! `cargo twofold`: runs or tests a tracked copy of a workspace, and reports the digits that it lost.
+//! `cargo twofold`: runs or tests a workspace with its floats tracked, and reports the digits that it lost.
+//!
+//! The pipeline is `options`, `build`, `instrument`, `run`, `judge`, `report`. Cargo drives the middle
+//! three, by starting this same program as its compiler wrapper, its linker and its runner.
 
 mod audit;
-mod cargo;
-mod conversion;
-mod convert;
-mod copy;
+mod build;
+mod instrument;
+mod judge;
 mod options;
-mod repair;
+#[path = "../../runtime/protocol/mod.rs"]
+mod protocol;
 mod report;
+mod run;
+mod system;
 
+use std::env;
+use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
-use crate::cargo::Cargo;
-use crate::conversion::Conversion;
-use crate::copy::Workspace;
+use crate::build::plan::Plan;
+use crate::build::workspace::Workspace;
+use crate::judge::Findings;
+use crate::judge::baseline::Baseline;
 use crate::options::{Command, Options, USAGE};
-use crate::report::Findings;
 
-/// The exit code when a result is over budget or unknown.
+/// The exit code when the budget is not met.
 const OVER_BUDGET: u8 = 1;
 /// The exit code when the program could not be run at all.
 const TROUBLE: u8 = 2;
@@ -37,10 +44,16 @@ fn main() -> ExitCode {
 }
 
 fn dispatch() -> Result<ExitCode> {
-    if let Some(outcome) = cargo::act_as_rustc_wrapper() {
-        return outcome;
+    let (name, arguments) =
+        (env::args_os().next().unwrap_or_default(), env::args_os().skip(1).collect::<Vec<_>>());
+    match Path::new(&name).file_name().and_then(|name| name.to_str()) {
+        Some("twofold-rustc") => return build::wrapper::rustc(arguments),
+        Some("twofold-rustdoc") => return build::wrapper::rustdoc(arguments),
+        Some("twofold-linker") => return instrument::link(arguments),
+        Some("twofold-runner") => return run::runner(arguments),
+        _ => {}
     }
-    match Command::parse(std::env::args_os().skip(1))? {
+    match Command::parse(arguments.into_iter())? {
         Command::Help => println!("{USAGE}"),
         Command::Version => println!("cargo-twofold {}", env!("CARGO_PKG_VERSION")),
         Command::Audit(arguments) => {
@@ -53,24 +66,36 @@ fn dispatch() -> Result<ExitCode> {
 
 fn track(options: &Options) -> Result<ExitCode> {
     let workspace = Workspace::find(options)?;
-    let _lock = workspace.lock()?;
-    let cargo = Cargo::new(options, &workspace);
-    let conversion = Conversion::build(&workspace, &cargo)?;
-
-    let journals = copy::emptied(workspace.folder("findings"))?;
-    let status = cargo.run(&journals)?;
-    let findings = Findings::read(&journals, options, &conversion)?;
-    anstream::eprintln!("\n{}", report::render(&findings, &conversion));
-    if let Some(path) = &options.json {
-        findings.write_json(path)?;
+    let baseline = options.baseline.as_deref().map(Baseline::read).transpose()?;
+    let policy = judge::policy::Policy::new(options, &workspace, baseline.as_ref())?;
+    let plan = Plan::new(options, &workspace, policy.rules())?;
+    let code = build::cargo(options, &plan);
+    let runs = run::collect(&plan);
+    let (code, runs) = (code?, runs?);
+    if runs.is_empty() && code != 0 {
+        if system::was_interrupted() {
+            return Ok(code.into());
+        }
+        bail!("the crate does not build by itself, or cargo refused its arguments");
     }
-    Ok(match cargo::exit_code(status) {
-        0 if findings.is_over_budget() => OVER_BUDGET.into(),
-        code => code.into(),
-    })
-}
-
-/// A line of progress, in cargo's manner.
-fn progress(verb: &str, what: impl std::fmt::Display) {
-    anstream::eprintln!("\x1b[1;32m{verb:>12}\x1b[0m {what}");
+    let findings = Findings::new(runs, options, &plan, &policy, baseline.as_ref());
+    if code == 0
+        && findings.results.is_empty()
+        && findings.operations_run == 0
+        && !findings.is_gated
+        && !workspace.mentions_floats()
+    {
+        bail!("the crate has no floats");
+    }
+    report::print(&findings, options, &workspace)?;
+    if let Some(path) = options.save_baseline.as_ref() {
+        match code {
+            0 if !findings.results.is_empty() => Baseline::of(&findings).write(path)?,
+            _ => eprintln!(
+                "warning: {} was not written, since the run failed or judged nothing",
+                path.display()
+            ),
+        }
+    }
+    Ok(if code == 0 && findings.fails() { OVER_BUDGET } else { code }.into())
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, bail};
 
 pub const USAGE: &str = "\
-Runs or tests a tracked copy of the workspace, and reports the digits that its results lost.
+Runs or tests the workspace with its floats tracked, and reports the digits that its results lost.
 
 Usage: cargo twofold run|test [OPTIONS] [cargo's own arguments] [-- the program's]
        cargo twofold audit [--column NAME] FILE    (see `audit --help`)
@@ -14,14 +14,39 @@ Usage: cargo twofold run|test [OPTIONS] [cargo's own arguments] [-- the program'
 Options:
   --relative X, --absolute X, --ulps N, --digits N
                  Exit with 1 if a result's error is unknown, or within none of these budgets
+  --rerun        If rounding decided a branch, run the program again along the exact path, and
+                 compare. `test` does so by itself whenever there is a budget
+  --save-baseline FILE
+                 Record the digits of each result, and accept today's findings
+  --baseline FILE
+                 Fail only on what is new or worse than that record
+  --message-format json
+                 Also print the findings as rustc's diagnostics
   --json FILE    Write the whole report as data
-  --skip PATH    Keep a file or a folder in plain floats; may be repeated";
+  --skip PATH    Leave a file or a folder out, and take what it computes as exact; may be repeated";
+
+/// Those of `cargo run`'s flags whose value is the next word.
+const WITH_VALUE: [&str; 13] = [
+    "-p",
+    "--package",
+    "--bin",
+    "--example",
+    "--profile",
+    "-j",
+    "--jobs",
+    "-Z",
+    "--color",
+    "-F",
+    "--features",
+    "-C",
+    "--lockfile-path",
+];
 
 pub enum Command {
     Help,
     Version,
     Audit(Vec<OsString>),
-    Track(Options),
+    Track(Box<Options>),
 }
 
 #[derive(Default)]
@@ -33,12 +58,15 @@ pub struct Options {
     pub skipped: Vec<PathBuf>,
     pub manifest: Option<PathBuf>,
     pub target_dir: Option<PathBuf>,
-    /// Those of cargo's arguments that decide which dependencies there are.
-    pub resolving: Vec<OsString>,
-    /// Its others.
-    pub building: Vec<OsString>,
-    /// From `--` on.
-    pub program: Vec<OsString>,
+    pub target: Option<String>,
+    pub reruns: bool,
+    pub baseline: Option<PathBuf>,
+    pub save_baseline: Option<PathBuf>,
+    pub prints_diagnostics: bool,
+    /// Those of cargo's arguments that `cargo metadata` takes too.
+    pub locating: Vec<OsString>,
+    /// Its others, and then the program's.
+    pub passed_on: Vec<OsString>,
 }
 
 impl Command {
@@ -74,24 +102,32 @@ impl Command {
                 "--skip" => options.skipped.push(value()?.into()),
                 "--manifest-path" => options.manifest = Some(value()?.into()),
                 "--target-dir" => options.target_dir = Some(value()?.into()),
-                "--features" | "-F" | "--config" => {
-                    options.resolving.extend([flag.into(), value()?])
+                "--target" => options.target = Some(value()?.to_string_lossy().into()),
+                "--rerun" => options.reruns = true,
+                "--baseline" => options.baseline = Some(value()?.into()),
+                "--save-baseline" => options.save_baseline = Some(value()?.into()),
+                "--message-format" => {
+                    let format = value()?;
+                    options.prints_diagnostics |= format.to_string_lossy().contains("json");
+                    options.passed_on.extend([flag.into(), format]);
                 }
-                "--all-features" | "--no-default-features" | "--offline" => {
-                    options.resolving.push(argument)
+                "--config" => options.locating.extend([flag.into(), value()?]),
+                "--offline" | "--locked" | "--frozen" => options.locating.push(argument),
+                _ if WITH_VALUE.contains(&text) || ["-qp", "-rp"].contains(&text) => {
+                    options.passed_on.push(argument);
+                    options.passed_on.extend(
+                        arguments.next_if(|value| !value.to_string_lossy().starts_with("--")),
+                    );
                 }
-                // The copy starts from the user's lock file, but has to add to it.
-                "--locked" => {}
-                "--frozen" => options.resolving.push("--offline".into()),
-                "--doc" => bail!("doctests cannot be tracked, since their code is in comments"),
-                "--" => {
-                    options.program.push(argument);
-                    options.program.extend(arguments.by_ref());
+                // `cargo run` hands the program all from its first argument on. A test's filter is cargo's.
+                _ if text == "--" || !options.is_test && !text.starts_with('-') => {
+                    options.passed_on.push(argument);
+                    options.passed_on.extend(arguments.by_ref());
                 }
-                _ => options.building.push(argument),
+                _ => options.passed_on.push(argument),
             }
         }
-        Ok(Self::Track(options))
+        Ok(Self::Track(options.into()))
     }
 }
 

@@ -1,10 +1,7 @@
 //! ndarray: tracked numbers as elements and scalars, and accurate reductions of plain arrays.
 
-#[cfg(not(feature = "no-slices"))]
 mod axis;
-#[cfg(not(feature = "no-slices"))]
 pub(crate) mod statistics;
-#[cfg(not(feature = "no-slices"))]
 pub(crate) mod sums;
 
 use core::ops::{Add, Div, Mul, Rem, Sub};

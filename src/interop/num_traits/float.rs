@@ -150,4 +150,4 @@ macro_rules! parsing {
     };
 }
 
-for_each_number!(public parsing);
+for_each_number!(parsing);

@@ -9,7 +9,7 @@ mod constants;
 mod findings;
 mod places;
 mod sites;
-mod slopes;
+pub(super) mod slopes;
 
 use std::vec;
 use std::vec::Vec;
@@ -150,7 +150,8 @@ fn blame(
     y: Tf64,
     findings: &mut Findings<'_>,
 ) -> [f64; 3] {
-    let (rounding, slopes) = slopes::of(step);
+    let operands = &step.slots.map(|x| x.pair)[..step.arity];
+    let (rounding, slopes) = slopes::of(step.op, operands, step.result);
     // As a twofold, so that a small part is not absorbed here as it may have been in the error.
     let inherited: Tf64 =
         step.operands().iter().zip(slopes).map(|(x, slope)| slope * x.pair.error).sum();
@@ -160,27 +161,13 @@ fn blame(
             findings.add_source(kind, place, influence * amount);
         }
     }
-    // An operand's relative error reaches the step's result times `|slope·x|` over that result.
-    let is_subtraction = matches!(step.op, Op::Add | Op::Sub | Op::AbsSub | Op::MulAdd);
-    let levers =
-        step.operands().iter().zip(slopes).filter(|(x, _)| is_subtraction || x.pair.error != 0.0);
-    let lever = levers
-        .map(|(x, slope)| ((slope * x.pair.value).abs(), x.pair.value))
-        .max_by(|a, b| a.0.total_cmp(&b.0));
-    if let Some((lever, operand)) =
-        lever.filter(|_| inherited.value != 0.0 && !matches!(step.op, Op::Mul | Op::Div))
+    let weight = influence.abs() / y.value.abs();
+    if inherited.value != 0.0
+        && let Some((digits, operand)) =
+            slopes::amplification(step.op, operands, slopes, step.result.value, weight)
     {
-        // A loss that later steps make up for, as by adding a larger number, does no harm.
-        let gain = (lever / step.result.value.abs()).min(lever * influence.abs() / y.value.abs());
-        if gain >= 10.0 {
-            findings.add_amplifier(
-                place,
-                is_subtraction,
-                gain.log10(),
-                operand,
-                influence * inherited.value,
-            );
-        }
+        let exposed = influence * inherited.value;
+        findings.add_amplifier(place, slopes::is_subtraction(step.op), digits, operand, exposed);
     }
     slopes
 }

@@ -1,8 +1,32 @@
-//! What the tracked program found, as data and as text.
+//! The findings for people, for editors, and as data.
 
-mod findings;
-mod journal;
+mod diagnostic;
+mod rustc;
+mod span;
 mod text;
 
-pub use self::findings::Findings;
-pub use self::text::render;
+use anyhow::{Context, Result};
+
+use crate::build::workspace::Workspace;
+use crate::judge::Findings;
+use crate::options::Options;
+
+pub fn print(findings: &Findings, options: &Options, workspace: &Workspace) -> Result<()> {
+    let diagnostics = diagnostic::all(findings);
+    anstream::eprintln!("\n{}", text::render(findings, &diagnostics, options));
+    if options.prints_diagnostics {
+        rustc::messages(findings, &diagnostics, workspace)
+            .iter()
+            .for_each(|message| println!("{message}"));
+    }
+    if let Some(path) = &options.json {
+        std::fs::write(path, serde_json::to_string_pretty(findings)? + "\n")
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    Ok(())
+}
+
+fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

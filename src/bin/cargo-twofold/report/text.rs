@@ -1,14 +1,16 @@
-//! The report for people: the worst few results with their source text, then short tables.
+//! The report for people: the findings that matter most with their source text, then short tables.
 
-use std::collections::{BTreeMap, BTreeSet};
+use annotate_snippets::Renderer;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use super::counted;
+use super::diagnostic::Diagnostic;
+use crate::judge::code::short_name;
+use crate::judge::{Findings, ResultLine, Status};
+use crate::options::Options;
+use crate::run::journal::Place;
 
-use super::findings::{Blame, Findings, Place, ResultLine, Worst};
-use crate::conversion::Conversion;
-
-/// The results that are shown with their source text.
-const DETAILED: usize = 5;
+/// The errors, and the warnings, that are shown with their source text.
+const DETAILED: [usize; 2] = [10, 5];
 const ROWS: usize = 10;
 
 const EVENTS: [(&str, &str); 6] = [
@@ -20,109 +22,162 @@ const EVENTS: [(&str, &str); 6] = [
     ("underflow", "underflow"),
     ("nan", "NaN"),
     ("domain", "out of domain or range once corrected"),
-    ("lost", "tracking lost: these numbers left as values, so what comes of them counts as exact"),
+    ("lost", "tracking lost"),
 ];
 
-pub fn render(findings: &Findings, conversion: &Conversion) -> String {
-    // Many results share one cause, which is shown once.
-    let mut causes = BTreeSet::new();
-    let notable = findings
-        .results
+type Row = (String, String, String);
+
+fn row(figure: impl ToString, place: &Place, remark: String) -> Row {
+    (figure.to_string(), format!("{}:{}", short_name(place), place.line), remark)
+}
+
+fn digits(result: &ResultLine) -> String {
+    if result.worst.error.is_nan() { "?".into() } else { result.worst.correct_digits.to_string() }
+}
+
+pub fn render(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -> String {
+    let shown = diagnostics
         .iter()
-        .filter(|result| result.worst.fails_budget || result.worst.digits_lost >= 3);
-    let distinct = notable.filter(|result| causes.insert(cause(result)));
-    let mut parts: Vec<String> =
-        distinct.take(DETAILED).map(|result| detail(result, conversion)).collect();
+        .enumerate()
+        .take_while(|(index, diagnostic)| *index < DETAILED[usize::from(!diagnostic.is_error)])
+        .count();
+    let mut parts: Vec<String> = diagnostics[..shown]
+        .iter()
+        .map(|diagnostic| diagnostic.render(&Renderer::styled()))
+        .collect();
+    parts.extend(table(
+        "further findings",
+        diagnostics[shown..]
+            .iter()
+            .map(|diagnostic| row("", &diagnostic.cause, diagnostic.title.clone())),
+    ));
 
     let results = findings.results.iter().map(|result| {
-        let worst = &result.worst;
         let failures = match (result.over_budget, result.unknown) {
             (0, 0) => String::new(),
             (over, 0) => format!(", {over} over budget"),
             (0, unknown) => format!(", {unknown} unknown"),
             (over, unknown) => format!(", {over} over budget and {unknown} unknown"),
         };
-        let digits =
-            if worst.error.is_nan() { "?".into() } else { worst.correct_digits.to_string() };
-        (digits, &result.place, format!("{} {}{failures}", result.count, result.kind))
+        row(digits(result), &result.place, format!("{} {}{failures}", result.count, result.kind))
     });
-    parts.extend(table("fewest correct digits", results.collect()));
+    parts.extend(table("fewest correct digits", results));
     for (kind, title) in EVENTS {
         let events = findings.events.iter().filter(|event| event.kind == kind);
-        let rows = events.map(|event| {
-            let text = || {
-                conversion
-                    .source(&event.place.file)
-                    .map(|source| &source.text[source.line_span(event.place.line)])
-            };
-            let remark = if event.first.is_empty() {
-                text().unwrap_or_default().chars().take(70).collect()
-            } else {
-                format!("first: {}", event.first)
-            };
-            (format!("{}×", event.count), &event.place, remark)
-        });
-        parts.extend(table(title, rows.collect()));
+        parts.extend(table(
+            title,
+            events.map(|event| {
+                row(format!("{}×", event.count), &event.place, format!("first: {}", event.first))
+            }),
+        ));
     }
-    let plain = findings
-        .kept_plain
+    parts.extend(table(
+        "kept plain",
+        findings
+            .kept_plain
+            .iter()
+            .map(|plain| row("", &plain.place, format!("{}: {}", plain.item, plain.reason))),
+    ));
+
+    let reason = |status: &Status| {
+        if let Status::Accepted(reason) = status { Some(reason.clone()) } else { None }
+    };
+    let causes = findings
+        .causes
         .iter()
-        .map(|plain| (String::new(), &plain.place, format!("{}: {}", plain.item, plain.reason)));
-    parts.extend(table("kept plain, and converted at the edge", plain.collect()));
-    parts.push(summary(findings));
+        .filter_map(|cause| Some(row(digits(&cause.result), &cause.place, reason(&cause.status)?)));
+    let branches = findings.branches.iter().filter_map(|branch| {
+        Some(row("branch", &branch.divergence.branches[0].place, reason(&branch.status)?))
+    });
+    parts.extend(table("accepted", causes.chain(branches)));
+    let lines = |lines: &[String]| {
+        lines
+            .iter()
+            .map(|line| (String::new(), String::new(), line.clone()))
+            .collect::<Vec<_>>()
+            .into_iter()
+    };
+    parts.extend(table(
+        "better than the baseline; save it again to keep this",
+        lines(&findings.improvements),
+    ));
+    parts.extend(table(
+        "entries that no longer match any finding or result",
+        lines(&findings.unused_entries),
+    ));
+    parts.push(summary(findings, diagnostics, options));
     parts.join("\n\n")
 }
 
-fn cause(result: &ResultLine) -> Option<&Place> {
-    let amplifier = result
-        .worst
-        .blame
-        .iter()
-        .find(|blame| matches!(&*blame.role, "cancellation" | "amplifier" | "culprit"));
-    amplifier
-        .or(result.worst.blame.first())
-        .map_or(Some(&result.place), |blame| blame.place.as_ref())
+/// Why a gate fails that has no finding to show for it.
+pub fn refusal(findings: &Findings) -> Option<String> {
+    let reason = match findings.tests {
+        _ if !findings.is_gated => return None,
+        _ if findings.has_blind_spot() => {
+            "some code could not be tracked; name it in --skip to accept that"
+        }
+        _ if !findings.results.is_empty() => return None,
+        _ => "nothing was judged",
+    };
+    Some(format!("the budget is not met, since {reason}"))
 }
 
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-fn summary(findings: &Findings) -> String {
+fn summary(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -> String {
     let sum = |field: fn(&ResultLine) -> u64| findings.results.iter().map(field).sum::<u64>();
     let mut lines = vec![match sum(|result| result.count) {
-        0 => {
-            "twofold: no results, since no float was printed, serialised, asserted on or passed out"
-                .into()
+        0 if !options.is_test => {
+            "twofold: no results, since no float was printed, serialised or written".into()
         }
+        0 if findings.tests == 0 => "twofold: no results, since no test ran".into(),
+        0 => "twofold: no results, since no test was handed a float".into(),
         count => format!(
             "twofold: {} on {}, from {}",
             counted(count, "result"),
-            counted(findings.results.len() as u64, "line"),
-            counted(findings.operations_run, "operation"),
+            counted(findings.results.len(), "line"),
+            counted(findings.operations_run, "operation")
         ),
     }];
+    if findings.tests_without_results > 0 {
+        lines.push(format!(
+            "{} of {} yielded no result",
+            findings.tests_without_results,
+            counted(findings.tests, "test")
+        ));
+    }
     if let Some(reach) = findings.blame_reach {
-        lines.push(format!("digits cover the whole run; blame reaches back at most {reach} operations on each thread"));
+        lines.push(format!("digits cover the whole run; blame reaches back {reach} operations in full, and is sampled beyond"));
     }
-    if findings.is_test {
-        lines.push("doctests are not run".into());
+    if !findings.branches_judged && findings.events.iter().any(|event| event.kind == "branch") {
+        lines.push(format!(
+            "the unstable branches were not judged: {} does that",
+            if options.is_test { "a budget or --rerun" } else { "--rerun" }
+        ));
     }
-    if !findings.budget.is_empty() {
+    if findings.is_gated {
         let budget: Vec<_> =
             findings.budget.iter().map(|part| format!("{} {:?}", part.kind, part.limit)).collect();
-        let (over, unknown) = (sum(|result| result.over_budget), sum(|result| result.unknown));
-        lines.push(format!("{over} over budget and {unknown} unknown, at {}", budget.join(" or ")));
+        let at =
+            if budget.is_empty() { String::new() } else { format!(", at {}", budget.join(" or ")) };
+        lines.push(format!(
+            "{} over budget and {} unknown{at}",
+            sum(|result| result.over_budget),
+            sum(|result| result.unknown)
+        ));
+        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error).count();
+        lines.push(refusal(findings).unwrap_or_else(|| {
+            if errors == 0 {
+                "the gate passes".into()
+            } else {
+                format!("the gate fails, on {}", counted(errors, "finding"))
+            }
+        }));
     }
     lines.join("\n         ")
 }
 
-fn table(title: &str, rows: Vec<(String, &Place, String)>) -> Option<String> {
-    let shown: Vec<_> = rows
-        .iter()
-        .take(ROWS)
-        .map(|(figure, place, remark)| (figure, format!("{}:{}", place.file, place.line), remark))
-        .collect();
+fn table(title: &str, rows: impl Iterator<Item = Row>) -> Option<String> {
+    let rows: Vec<_> = rows.collect();
+    let shown = &rows[..rows.len().min(ROWS)];
     let figures = shown.iter().map(|row| row.0.chars().count()).max()?;
     let places = shown.iter().map(|row| row.1.chars().count()).max()?;
     let mut lines = vec![title.to_owned()];
@@ -135,100 +190,4 @@ fn table(title: &str, rows: Vec<(String, &Place, String)>) -> Option<String> {
         lines.push(format!("  and {} more, which --json lists", rows.len() - ROWS));
     }
     Some(lines.join("\n"))
-}
-
-fn detail(result: &ResultLine, conversion: &Conversion) -> String {
-    let worst = &result.worst;
-    let title = match worst.correct_digits {
-        _ if worst.error.is_nan() => "a result has an unknown error".into(),
-        digits => format!("a result has {}", counted(digits.into(), "correct digit")),
-    };
-    let mut own = format!("{} {}", result.kind, worst.value);
-    if !worst.error.is_nan() {
-        own += &format!(", with error {:.3e}", worst.error);
-        if worst.uncertainty > worst.error.abs() / 100.0 {
-            own += &format!(" ± {:.1e}", worst.uncertainty);
-        }
-    }
-    if result.count > 1 {
-        own += &format!(", the worst of {}", result.count);
-    }
-    let (mut labels, mut notes) = (BTreeMap::from([(&result.place, vec![own])]), Vec::new());
-    for (blame, remark) in remarks(worst) {
-        match blame.place.as_ref().filter(|place| conversion.source(&place.file).is_some()) {
-            Some(place) => labels.entry(place).or_default().push(remark),
-            None => notes.push(Level::NOTE.message(remark)),
-        }
-    }
-    let mut labels: Vec<_> = labels.into_iter().collect();
-    labels.sort_by_key(|(place, _)| place.file != result.place.file);
-    let snippets = labels.chunk_by(|a, b| a.0.file == b.0.file).filter_map(|labels| {
-        let source = conversion.source(&labels[0].0.file)?;
-        let annotations = labels.iter().map(|(place, remarks)| {
-            let kind = if **place == result.place {
-                AnnotationKind::Primary
-            } else {
-                AnnotationKind::Context
-            };
-            kind.span(source.line_span(place.line)).label(remarks.join("; "))
-        });
-        Some(Snippet::source(&source.text).path(&labels[0].0.file).annotations(annotations))
-    });
-    let level = if worst.fails_budget { Level::ERROR } else { Level::WARNING };
-    Renderer::styled()
-        .render(&[Group::with_title(level.primary_title(title)).elements(snippets).elements(notes)])
-}
-
-/// What is worth saying of the blame: all that amplified, and the three largest sources.
-fn remarks(worst: &Worst) -> Vec<(&Blame, String)> {
-    let is_source = |blame: &&Blame| matches!(&*blame.role, "rounding" | "constant" | "earlier");
-    let total: f64 = worst.blame.iter().filter(is_source).map(|source| source.amount.abs()).sum();
-    let sources = worst
-        .blame
-        .iter()
-        .filter(is_source)
-        .take(3)
-        .filter(|source| source.amount.abs() >= total / 20.0);
-    // In a long loop, the latest turns stand for the earlier ones.
-    let is_all_earlier = sources.clone().all(|source| source.role == "earlier");
-    let recent =
-        worst.blame.iter().find(|blame| blame.role == "rounding").filter(|_| is_all_earlier);
-    let remark = |blame: &Blame| {
-        let (operation, amount, share) =
-            (&blame.operation, blame.amount, 100.0 * blame.amount.abs() / total);
-        let remark = match &*blame.role {
-            "rounding" => format!("{share:.0}% of the error is from rounding `{operation}`"),
-            "constant" => format!("{share:.0}% of the error is from a rounded constant"),
-            "earlier" => format!(
-                "{share:.0}% of the error arose on another thread, or further back than blame reaches"
-            ),
-            "cancellation" => format!("`{operation}` cancels {amount:.1} digits"),
-            "amplifier" => format!("`{operation}` amplifies by {amount:.1} digits"),
-            "culprit" if amount.is_finite() => {
-                format!("the error grew most here, by {amount:.1} digits")
-            }
-            "culprit" => "the error grew most here".into(),
-            "uncertain" => format!("`{operation}` leaves the error uncertain"),
-            "domain" => format!("`{operation}` leaves its domain or range once corrected"),
-            "nan" => format!("NaN arises in `{operation}`"),
-            fault => format!("{fault} in `{operation}`"),
-        };
-        blame.library.as_ref().map_or(remark.clone(), |library| format!("{remark}, in {library}"))
-    };
-    worst
-        .blame
-        .iter()
-        .filter(|blame| !is_source(blame))
-        .chain(sources.clone())
-        .map(|blame| (blame, remark(blame)))
-        .chain(recent.map(|blame| {
-            (
-                blame,
-                format!(
-                    "as far back as blame reaches, most is from rounding `{}`",
-                    blame.operation
-                ),
-            )
-        }))
-        .collect()
 }

@@ -1,0 +1,362 @@
+//! Operations on floats. The program's own instruction stays and computes the value; the runtime is
+//! then called for each lane.
+
+use twofold::trace::carried::Op;
+
+use super::function::Function;
+use super::known::{Argument, Model};
+use crate::instrument::llvm::{Opcode, Shape, Type, Value};
+
+pub fn is_operation(instruction: Value<'_>) -> bool {
+    matches!(
+        instruction.opcode(),
+        Opcode::FAdd | Opcode::FSub | Opcode::FMul | Opcode::FDiv | Opcode::FRem
+    )
+}
+
+fn width(ty: Type<'_>) -> &'static str {
+    if ty.lanes().0.shape() == Shape::Single { "f32" } else { "f64" }
+}
+
+fn has_float_lanes(value: Value<'_>) -> bool {
+    value.ty().lanes().0.is_float()
+}
+
+/// An operand: a scalar or a vector, and its twin.
+pub(super) type Operand<'c> = (Value<'c>, Option<Value<'c>>);
+
+impl<'c> Function<'_, '_, 'c> {
+    pub fn operand(&mut self, value: Value<'c>) -> Operand<'c> {
+        (value, self.twin(value))
+    }
+
+    fn lane(&self, (value, twin): Operand<'c>, index: u32) -> (Value<'c>, Value<'c>) {
+        let offset = index as usize * self.pass.module.size(value.ty().lanes().0);
+        (
+            self.build().lane(value, index),
+            twin.map_or(self.pass.shared.exact, |twin| self.part(twin, offset)),
+        )
+    }
+
+    pub fn visit_arithmetic(&mut self, instruction: Value<'c>) {
+        use Opcode::*;
+        let (opcode, first) = (instruction.opcode(), instruction.operand(0));
+        let is_conversion = matches!(opcode, FPTrunc | FPExt);
+        match opcode {
+            FCmp | FPToSI | FPToUI if !has_float_lanes(first) => {}
+            FCmp => self.compare(instruction),
+            FPToSI | FPToUI => self.cast_to_integer(instruction),
+            _ if !has_float_lanes(instruction) => {}
+            // It comes from a width that has no twins.
+            _ if is_conversion && !has_float_lanes(first) => {
+                self.presume_unseen(instruction, "a conversion")
+            }
+            SIToFP | UIToFP => self.cast_from_integer(instruction),
+            _ => {
+                let (op, operands) = match self.rounded_by_magic(instruction) {
+                    Some(x) => (Op::RoundTiesEven, vec![x]),
+                    None => {
+                        let op = [
+                            (FAdd, Op::Add),
+                            (FSub, Op::Sub),
+                            (FMul, Op::Mul),
+                            (FDiv, Op::Div),
+                            (FRem, Op::Rem),
+                        ]
+                        .into_iter()
+                        .find(|pair| pair.0 == opcode);
+                        (op.map_or(Op::Convert, |pair| pair.1), instruction.operands().collect())
+                    }
+                };
+                let operands: Vec<_> =
+                    operands.into_iter().map(|value| self.operand(value)).collect();
+                self.build().after(instruction);
+                self.track(instruction, op as u8, &operands, instruction.ty().lanes().1);
+            }
+        }
+    }
+
+    /// The `x` of `(x + 2^52) - 2^52` and its kin, whose rounding is the point and no error.
+    fn rounded_by_magic(&self, outer: Value<'c>) -> Option<Value<'c>> {
+        let constant = |value: Value<'c>| {
+            if value.opcode() == Opcode::Freeze {
+                value.operand(0).as_float()
+            } else {
+                value.as_float()
+            }
+        };
+        let shift = |step: Value<'c>| match step.opcode() {
+            Opcode::FAdd => constant(step.operand(1)),
+            Opcode::FSub => constant(step.operand(1)).map(|x| -x),
+            _ => None,
+        };
+        let (back, unit) = (
+            shift(outer)?,
+            if outer.ty().shape() == Shape::Single { 8_388_608.0 } else { 4_503_599_627_370_496.0 },
+        );
+        // The inner result is by now the runtime's, whose last argument is the program's own.
+        let inner = Some(outer.operand(0))
+            .filter(|call| call.is_call() && [unit, 1.5 * unit].contains(&back.abs()))?
+            .arguments()
+            .pop()?;
+        (shift(inner)? == -back && constant(inner.operand(0)).is_none()).then(|| inner.operand(0))
+    }
+
+    /// Tracks the first `lanes` of `result`, and has its users take what the runtime returns. Any
+    /// other lanes are the first operand's.
+    pub fn track(&mut self, result: Value<'c>, code: u8, operands: &[Operand<'c>], lanes: u32) {
+        let (users, ty) = (result.users(), result.ty());
+        let slot =
+            if lanes < ty.lanes().1 { self.own_copy(operands[0].1, ty) } else { self.slot(ty) };
+        let mut tracked = self.tracked(result, code, operands, lanes, slot);
+        // The plain build folds constants, and `powi` then has other bits than when it is called.
+        let plain = |value: Value<'c>| {
+            if value.opcode() == Opcode::Freeze { value.operand(0) } else { value }
+        };
+        if operands.iter().all(|&(value, _)| plain(value).is_constant()) && is_operation(result) {
+            tracked = self.build().binary(
+                result.opcode(),
+                plain(result.operand(0)),
+                plain(result.operand(1)),
+            );
+            // Constants are shared, and the twin belongs to this one.
+            tracked = self.build().freeze(tracked);
+        } else if self.is_optimised && ty.is_float() {
+            let is_constant = self.pass.module.function(
+                &format!("llvm.is.constant.{}", width(ty)),
+                self.pass.llvm.int(1).function(&[ty]),
+            );
+            tracked =
+                self.build().select(self.build().call(is_constant, &[result]), result, tracked);
+        }
+        self.redirect(users, result, tracked);
+        self.twins.insert(tracked, slot);
+    }
+
+    /// Calls the runtime, which leaves the twin at `slot`.
+    pub fn tracked(
+        &mut self,
+        result: Value<'c>,
+        code: u8,
+        operands: &[Operand<'c>],
+        lanes: u32,
+        slot: Value<'c>,
+    ) -> Value<'c> {
+        let (context, op) = (self.context(""), Op::ALL.get(usize::from(code)));
+        let name = match op {
+            Some(Op::Add) => "add",
+            Some(Op::Sub) => "sub",
+            Some(Op::Mul) => "mul",
+            Some(Op::Div) => "div",
+            Some(Op::MulAdd) => "fused",
+            Some(Op::Convert) => "convert",
+            _ => "function",
+        };
+        let variant = if matches!(name, "add" | "sub" | "mul" | "div")
+            && crate::system::has_wide_instructions()
+        {
+            "_avx"
+        } else {
+            ""
+        };
+        (0..lanes).fold(result, |whole, index| {
+            let (mut values, mut twins): (Vec<_>, Vec<_>) =
+                operands.iter().map(|&operand| self.lane(operand, index)).unzip();
+            if name == "function" {
+                values.resize(2, values[0].ty().zero());
+                twins.resize(2, self.pass.shared.exact);
+                twins.push(self.pass.llvm.half_word(code.into()));
+            }
+            let (value, out) = self.lane((result, Some(slot)), index);
+            let arguments = [&[self.channel, context, out][..], &twins, &values, &[value]].concat();
+            self.build().with_lane(
+                whole,
+                index,
+                self.pass.call(
+                    &format!("{name}_{}{variant}", width(value.ty())),
+                    value.ty(),
+                    &arguments,
+                ),
+            )
+        })
+    }
+
+    fn redirect(&self, users: Vec<Value<'c>>, old: Value<'c>, new: Value<'c>) {
+        for user in users {
+            (0..user.operand_count())
+                .filter(|&index| user.operand(index) == old)
+                .for_each(|index| user.set_operand(index, new));
+        }
+    }
+
+    /// A function that counts as one operation.
+    pub fn visit_modelled(&mut self, call: Value<'c>, model: &Model) {
+        let (arguments, ty) = (call.arguments(), call.ty());
+        let float = arguments
+            .iter()
+            .find(|argument| has_float_lanes(**argument))
+            .map_or(ty, |float| float.ty());
+        let mut operands = Vec::new();
+        for argument in &model.operands {
+            operands.push(match *argument {
+                Argument::Constant(value) => {
+                    (self.splat(float.lanes().0.float(value), float), None)
+                }
+                Argument::At(index) if has_float_lanes(arguments[index]) => {
+                    self.operand(arguments[index])
+                }
+                Argument::At(index) => (
+                    self.splat(
+                        self.build().cast(Opcode::SIToFP, arguments[index], float.lanes().0),
+                        float,
+                    ),
+                    None,
+                ),
+            });
+        }
+        self.build().after(call);
+        if let ([code], true) = (&model.codes[..], has_float_lanes(call)) {
+            return self.track(
+                call,
+                *code,
+                &operands,
+                if model.is_first_lane { 1 } else { ty.lanes().1 },
+            );
+        }
+        // The results are the floats that it returns, and then those that it writes.
+        let (slot, mut codes) = (
+            self.own_copy(None, if ty.shape() == Shape::Void { float } else { ty }),
+            model.codes.iter(),
+        );
+        let fields = ty.fields().zip(0..).filter(|(field, _)| field.is_float());
+        let mut results: Vec<_> = fields
+            .map(|(_, index)| {
+                (
+                    self.build().field(call, index),
+                    self.part(slot, self.pass.module.part(ty, index).0),
+                )
+            })
+            .collect();
+        results.extend(ty.is_float().then_some((call, slot)));
+        for &pointer in arguments
+            .iter()
+            .filter(|argument| argument.ty().shape() == Shape::Pointer)
+            .take(model.codes.len() - results.len())
+        {
+            results.push((self.build().load(float, pointer), self.mirrored(pointer)));
+        }
+        for ((result, twin), &code) in results.into_iter().zip(&mut codes) {
+            self.tracked(result, code, &operands, 1, twin);
+        }
+        self.twins.insert(call, slot);
+    }
+
+    fn splat(&self, scalar: Value<'c>, ty: Type<'c>) -> Value<'c> {
+        (0..ty.lanes().1)
+            .fold(ty.zero(), |whole, index| self.build().with_lane(whole, index, scalar))
+    }
+
+    fn compare(&mut self, comparison: Value<'c>) {
+        let (sides, llvm) =
+            ([0, 1].map(|index| self.operand(comparison.operand(index))), self.pass.llvm);
+        if sides.iter().all(|side| side.1.is_none()) {
+            return;
+        }
+        let (context, predicate) = (self.context(""), llvm.half_word(comparison.float_predicate()));
+        let answers =
+            (0..comparison.ty().lanes().1).fold(comparison.ty().zero(), |whole, index| {
+                let [(a, a_twin), (b, b_twin)] = sides.map(|side| self.lane(side, index));
+                let answer = self.pass.call(
+                    &format!("compare_{}", width(a.ty())),
+                    llvm.int(32),
+                    &[self.channel, context, a_twin, b_twin, predicate, a, b],
+                );
+                self.build().with_lane(
+                    whole,
+                    index,
+                    self.build().cast(Opcode::Trunc, answer, llvm.int(1)),
+                )
+            });
+        comparison.replace_with(answers);
+    }
+
+    /// The instruction or the intrinsic casts what the runtime returns.
+    pub fn cast_to_integer(&mut self, cast: Value<'c>) {
+        let operand @ (value, Some(_)) = self.operand(cast.operand(0)) else { return };
+        let context = self.context("");
+        let seen = (0..value.ty().lanes().1).fold(value, |whole, index| {
+            let (x, twin) = self.lane(operand, index);
+            self.build().with_lane(
+                whole,
+                index,
+                self.pass.call(
+                    &format!("cast_{}", width(x.ty())),
+                    x.ty(),
+                    &[self.channel, context, twin, x],
+                ),
+            )
+        });
+        cast.set_operand(0, seen);
+    }
+
+    fn cast_from_integer(&mut self, cast: Value<'c>) {
+        let (integers, llvm, is_signed) =
+            (cast.operand(0), self.pass.llvm, cast.opcode() == Opcode::SIToFP);
+        let Shape::Integer(bits) = integers.ty().lanes().0.shape() else { return };
+        if bits <= if width(cast.ty()) == "f32" { 24 } else { 53 } {
+            return;
+        }
+        self.build().after(cast);
+        let (context, slot) = (self.context(""), self.slot(cast.ty()));
+        for index in 0..cast.ty().lanes().1 {
+            let (build, (value, out)) = (self.build(), self.lane((cast, Some(slot)), index));
+            let resized = |x: Value<'c>, from: u32| match from {
+                64 => x,
+                ..64 => {
+                    build.cast(if is_signed { Opcode::SExt } else { Opcode::ZExt }, x, llvm.int(64))
+                }
+                _ => build.cast(Opcode::Trunc, x, llvm.int(64)),
+            };
+            let integer = build.lane(integers, index);
+            let low = resized(integer, bits);
+            let high = match bits {
+                65.. => {
+                    resized(build.binary(Opcode::LShr, integer, integer.ty().integer(64)), bits)
+                }
+                _ if is_signed => build.cast(Opcode::SExt, build.is_negative(low), llvm.int(64)),
+                _ => llvm.word(0),
+            };
+            self.pass.notify(
+                &format!("integer_{}", width(value.ty())),
+                &[self.channel, context, out, low, high, llvm.half_word(is_signed.into()), value],
+            );
+        }
+        self.twins.insert(cast, slot);
+    }
+
+    /// A test that takes a float's bits is looking at it.
+    pub fn expose(&mut self, float: Value<'c>) {
+        if let Some(twin) = self.twin(float) {
+            let context = self.context("");
+            self.pass.notify(
+                &format!("expose_{}", width(float.ty())),
+                &[self.channel, context, twin, float],
+            );
+        }
+    }
+
+    /// The twin of floats that are made from bits, whose twin was `twin`.
+    pub fn rebuild(&mut self, cast: Value<'c>, twin: Value<'c>) -> Value<'c> {
+        self.build().after(cast);
+        let (context, slot) = (self.context(""), self.slot(cast.ty()));
+        for index in 0..cast.ty().lanes().1 {
+            let [(value, out), (_, old)] =
+                [slot, twin].map(|twin| self.lane((cast, Some(twin)), index));
+            self.pass.notify(
+                &format!("rebuild_{}", width(value.ty())),
+                &[self.channel, context, out, old, value],
+            );
+        }
+        slot
+    }
+}

@@ -1,0 +1,111 @@
+//! Rewrites that keep every value and leave less to instrument.
+//!
+//! LLVM's own `sroa` is no use here: it would move floats as pointers and as single bytes.
+
+use super::Pass;
+use crate::instrument::llvm::{Opcode, Shape, Value};
+
+/// The predicates of x86's comparisons, as LLVM's.
+const X86_PREDICATES: [u8; 16] = [1, 4, 5, 8, 14, 11, 10, 7, 9, 12, 13, 0, 6, 3, 2, 15];
+
+impl<'c> Pass<'_, 'c> {
+    pub(super) fn prepare(&mut self, function: Value<'c>) {
+        for instruction in function.instructions() {
+            let replacement = match instruction.opcode() {
+                Opcode::Alloca => self.typed_variable(instruction),
+                Opcode::Call if instruction.callee().is_function() => {
+                    self.generic_form(instruction)
+                }
+                _ => None,
+            };
+            if let Some(replacement) = replacement {
+                instruction.replace_with(replacement);
+                instruction.erase();
+            }
+        }
+    }
+
+    /// rustc allocates bytes. Given the one type that a variable is used as, `mem2reg` can take it.
+    fn typed_variable(&self, variable: Value<'c>) -> Option<Value<'c>> {
+        let mut types = variable.users().into_iter().map(|user| match user.opcode() {
+            Opcode::Load => Some(user.ty()),
+            Opcode::Store if user.operand(0) != variable => Some(user.operand(0).ty()),
+            _ => None,
+        });
+        let ty = types.next()??;
+        let is_uniform = types.all(|other| other == Some(ty)) && ty != variable.allocated_type();
+        (is_uniform && self.module.size(ty) == self.module.size(variable.allocated_type())).then(
+            || {
+                self.build.before(variable);
+                self.build.alloca(ty).aligned(variable.alignment())
+            },
+        )
+    }
+
+    /// An x86 intrinsic that mixes lanes or compares, as ordinary instructions.
+    fn generic_form(&mut self, call: Value<'c>) -> Option<Value<'c>> {
+        let name = self.name(call.callee());
+        let parts: Vec<_> = name.strip_prefix("llvm.x86.")?.split('.').collect();
+        let (Shape::Vector(lane, lanes), build) = (call.ty().shape(), &self.build) else {
+            return None;
+        };
+        let (&[_, operation, ref rest @ ..], &[a, b, ref more @ ..]) =
+            (&parts[..], &call.arguments()[..])
+        else {
+            return None;
+        };
+        let (per_half, immediate) = (
+            16 / self.module.size(lane).max(1) as u32,
+            more.first().and_then(|immediate| immediate.as_integer()),
+        );
+        build.before(call);
+        let pair_sums = |opcode: Opcode, a: Value<'c>, b: Value<'c>| {
+            let first = |index: u32| {
+                index / per_half * per_half
+                    + 2 * index % per_half
+                    + lanes * u32::from(2 * (index % per_half) >= per_half)
+            };
+            let [left, right] =
+                [0, 1].map(|side| build.shuffle(a, b, (0..lanes).map(|index| first(index) + side)));
+            build.binary(opcode, left, right)
+        };
+        Some(match (operation, rest.first()) {
+            _ if !lane.is_float() => return None,
+            ("hadd", _) => pair_sums(Opcode::FAdd, a, b),
+            ("hsub", _) => pair_sums(Opcode::FSub, a, b),
+            ("addsub", _) => {
+                let [difference, sum] =
+                    [Opcode::FSub, Opcode::FAdd].map(|opcode| build.binary(opcode, a, b));
+                build.shuffle(difference, sum, (0..lanes).map(|index| index + lanes * (index % 2)))
+            }
+            ("dpps" | "dppd" | "dp", _) => {
+                let masked = |x: Value<'c>, mask: u64| {
+                    build.shuffle(
+                        x,
+                        x.ty().zero(),
+                        (0..lanes).map(|index| {
+                            if mask >> (index % per_half) & 1 == 1 { index } else { lanes }
+                        }),
+                    )
+                };
+                let products = masked(build.binary(Opcode::FMul, a, b), immediate? >> 4);
+                masked(
+                    (0..per_half / 2).fold(products, |sums, _| pair_sums(Opcode::FAdd, sums, sums)),
+                    immediate?,
+                )
+            }
+            ("cmp", Some(&kind)) => {
+                let answers = build.compare_floats(X86_PREDICATES[immediate? as usize & 15], a, b);
+                let mask =
+                    build.cast(Opcode::SExt, answers, self.llvm.int(128 / per_half).vector(lanes));
+                let mask = build.cast(Opcode::BitCast, mask, call.ty());
+                if kind.starts_with('p') {
+                    mask
+                } else {
+                    build.shuffle(mask, a, (0..lanes).map(|index| index + lanes * index.min(1)))
+                }
+            }
+            _ => return None,
+        })
+    }
+}

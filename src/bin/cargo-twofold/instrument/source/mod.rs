@@ -1,0 +1,220 @@
+//! What the IR does not say and the source does: whose code a function is, and what a constant was
+//! before it was rounded.
+
+mod constants;
+mod evaluate;
+mod syntax;
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::{HashMap, HashSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+pub use self::constants::{Entry, Use};
+use self::syntax::Syntax;
+use crate::build::normalised;
+use crate::build::plan::{Plan, Unit};
+use crate::build::workspace::has_floats;
+
+/// Whose code it is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// Its operations count as its caller's.
+    Std,
+    /// The workspace, or a dependency that it names.
+    Subject,
+    Test,
+    /// A dev-dependency or an indirect one. It works for whoever called it.
+    Tool,
+    Skipped,
+}
+
+pub struct File {
+    /// Relative to the workspace if it is within it.
+    pub name: String,
+    /// The name and version of a dependency, or nothing.
+    pub library: String,
+    pub role: Role,
+    path: PathBuf,
+    has_floats: OnceCell<bool>,
+    syntax: OnceCell<Syntax>,
+}
+
+impl File {
+    /// Whether it is worth parsing for a constant that may be no float at all.
+    fn may_have_floats(&self) -> bool {
+        self.library.is_empty()
+            || *self
+                .has_floats
+                .get_or_init(|| fs::read(&self.path).is_ok_and(|text| has_floats(&text)))
+    }
+
+    fn syntax(&self) -> &Syntax {
+        self.syntax.get_or_init(|| Syntax::read(&self.path))
+    }
+}
+
+/// The source files of one link, as its dep-info lists them.
+#[derive(Default)]
+pub struct Listing {
+    pub own: Vec<PathBuf>,
+    pub linked: HashSet<PathBuf>,
+}
+
+pub struct Sources<'a> {
+    plan: &'a Plan,
+    unit: &'a Unit,
+    listing: &'a Listing,
+    files: RefCell<HashMap<PathBuf, Rc<File>>>,
+    packages: RefCell<HashMap<PathBuf, Option<(String, String)>>>,
+    /// The files that may define each constant.
+    definers: OnceCell<HashMap<String, Vec<PathBuf>>>,
+    memo: RefCell<evaluate::Memo>,
+    test_modules: OnceCell<Vec<PathBuf>>,
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(plan: &'a Plan, unit: &'a Unit, listing: &'a Listing) -> Self {
+        let (files, packages, definers, memo, test_modules) = Default::default();
+        Self { plan, unit, listing, files, packages, definers, memo, test_modules }
+    }
+
+    pub fn file(&self, path: &Path) -> Rc<File> {
+        let path = normalised(&self.plan.root.join(path));
+        self.files
+            .borrow_mut()
+            .entry(path)
+            .or_insert_with_key(|path| Rc::new(self.classify(path)))
+            .clone()
+    }
+
+    fn classify(&self, path: &Path) -> File {
+        let name = path
+            .strip_prefix(&self.plan.root)
+            .unwrap_or(path)
+            .to_string_lossy()
+            .replace(['\t', '\n'], " ");
+        let is_std = path.starts_with("/rustc")
+            || path.starts_with("/rust/deps")
+            || path.starts_with(&self.plan.std_source);
+        let package =
+            path.parent().filter(|_| !is_std).and_then(|folder| self.package(folder, path));
+        let package = package.filter(|(name, _)| !self.plan.members.contains(name));
+        let role = match &package {
+            _ if is_std => Role::Std,
+            _ if self.plan.skipped.iter().any(|skipped| path.starts_with(skipped)) => Role::Skipped,
+            Some((name, _)) if !self.plan.dependencies.contains(name) => Role::Tool,
+            _ => Role::Subject,
+        };
+        let library = package
+            .map(|(name, version)| format!("{name} {version}").trim_end().into())
+            .unwrap_or_default();
+        File {
+            name,
+            library,
+            role,
+            path: path.into(),
+            has_floats: OnceCell::new(),
+            syntax: OnceCell::new(),
+        }
+    }
+
+    /// The name and version of the nearest package. Generated code lies in a folder named after its own.
+    fn package(&self, folder: &Path, file: &Path) -> Option<(String, String)> {
+        if let Ok(generated) = file.strip_prefix(&self.plan.target) {
+            let mut parts = generated.iter().skip_while(|part| *part != "build").skip(1);
+            return Some((parts.next()?.to_str()?.rsplit_once('-')?.0.into(), String::new()));
+        }
+        folder.ancestors().find_map(|folder| {
+            let mut packages = self.packages.borrow_mut();
+            packages
+                .entry(folder.into())
+                .or_insert_with(|| package_of(&fs::read_to_string(folder.join("Cargo.toml")).ok()?))
+                .clone()
+        })
+    }
+
+    /// The role of the function `name`, which starts at that line. `is_own_module` says whether
+    /// its module is the one being linked, and not a library's.
+    pub fn role(&self, file: &File, line: u32, name: &str, is_own_module: bool) -> Role {
+        if file.role != Role::Subject || !file.library.is_empty() || !is_own_module {
+            return file.role;
+        }
+        let is_test = if self.unit.is_all_test {
+            !self.listing.linked.contains(&file.path)
+                || self.unit.is_doctest && name.contains("rust_out::")
+                || name.contains("doctest_")
+        } else {
+            self.unit.has_harness
+                && (name.split("::").any(|segment| matches!(segment, "test" | "tests"))
+                    || file.syntax().test_lines.iter().any(|lines| lines.contains(&line))
+                    || self.test_modules().iter().any(|module| {
+                        file.path.starts_with(module) || file.path == module.with_extension("rs")
+                    }))
+        };
+        if is_test { Role::Test } else { Role::Subject }
+    }
+
+    /// The name of the test, if the function is the `main` of one that has no harness.
+    pub fn test_of_main(&self, function: &str) -> Option<&'static str> {
+        let is_main = function
+            .strip_suffix("::main")
+            .is_some_and(|path| !path.contains("::") || self.unit.is_doctest);
+        (is_main && !self.unit.has_harness).then_some(if self.unit.is_doctest {
+            "doctest"
+        } else {
+            "main"
+        })
+    }
+
+    /// Each `#[cfg(test)] mod name;` as a path without an extension.
+    fn test_modules(&self) -> &[PathBuf] {
+        self.test_modules.get_or_init(|| {
+            let modules = |path: &PathBuf| {
+                let (beside, below) = (path.with_file_name(""), path.with_extension(""));
+                let file = self.file(path);
+                file.syntax()
+                    .test_modules
+                    .iter()
+                    .flat_map(|name| [beside.join(name), below.join(name)])
+                    .map(|path| normalised(&path))
+                    .collect::<Vec<_>>()
+            };
+            self.listing.own.iter().flat_map(modules).collect()
+        })
+    }
+
+    fn definers(&self, name: &str) -> Vec<Rc<File>> {
+        let definers = self.definers.get_or_init(|| {
+            let mut paths: Vec<_> = self.listing.linked.iter().chain(&self.listing.own).collect();
+            paths.sort();
+            paths.dedup();
+            let mut definers = HashMap::<_, Vec<_>>::new();
+            for path in paths {
+                let text = fs::read_to_string(path).unwrap_or_default();
+                // A file of a dependency that has no floats of its own defines no float.
+                if !has_floats(text.as_bytes()) && !path.starts_with(&self.plan.root) {
+                    continue;
+                }
+                for name in syntax::defined_names(&text).collect::<HashSet<_>>() {
+                    definers.entry(name.into()).or_default().push(path.clone());
+                }
+            }
+            definers
+        });
+        definers.get(name).into_iter().flatten().map(|path| self.file(path)).collect()
+    }
+}
+
+fn package_of(manifest: &str) -> Option<(String, String)> {
+    let lines = manifest.lines().map(str::trim).skip_while(|line| *line != "[package]").skip(1);
+    let field = |key: &str| {
+        let value = lines
+            .clone()
+            .take_while(|line| !line.starts_with('['))
+            .find_map(|line| line.strip_prefix(key)?.trim_start().strip_prefix('='))?;
+        value.trim_start().strip_prefix(['"', '\''])?.split(['"', '\'']).next().map(String::from)
+    };
+    Some((field("name")?, field("version").unwrap_or_default()))
+}

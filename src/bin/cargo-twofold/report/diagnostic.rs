@@ -1,0 +1,289 @@
+//! A finding in words, with the source text that each remark is about.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+use std::rc::Rc;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+use super::{counted, span};
+use crate::judge::code::short_name;
+use crate::judge::{Branch, Cause, Findings, Status};
+use crate::run::journal::{Blame, Place};
+
+pub struct Label {
+    pub place: Place,
+    pub text: Rc<str>,
+    pub span: Range<usize>,
+    pub remark: String,
+}
+
+pub struct Diagnostic {
+    pub code: &'static str,
+    pub is_error: bool,
+    pub title: String,
+    /// The first is the primary one.
+    pub labels: Vec<Label>,
+    pub notes: Vec<String>,
+    /// The line at fault.
+    pub cause: Place,
+}
+
+struct Writer<'a> {
+    findings: &'a Findings,
+    trees: HashMap<String, Option<syn::File>>,
+}
+
+/// One for each finding that has not been accepted, errors first.
+pub fn all(findings: &Findings) -> Vec<Diagnostic> {
+    let (mut writer, is_open) = (Writer { findings, trees: HashMap::new() }, |status: &Status| {
+        !matches!(status, Status::Accepted(_))
+    });
+    let mut diagnostics: Vec<_> = findings
+        .causes
+        .iter()
+        .filter(|cause| is_open(&cause.status))
+        .map(|cause| writer.of_cause(cause))
+        .collect();
+    let branches: Vec<_> =
+        findings.branches.iter().filter(|branch| is_open(&branch.status)).collect();
+    let place = |branch: &Branch| {
+        (branch.divergence.branches[0].place.clone(), branch.divergence.unknown.is_some())
+    };
+    // A changed outcome matters more than all but the worst few numbers.
+    let position = diagnostics.len().min(3);
+    diagnostics.splice(
+        position..position,
+        branches.chunk_by(|a, b| place(a) == place(b)).map(|group| writer.of_branches(group)),
+    );
+    diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error);
+    diagnostics
+}
+
+fn tests_note<'a>(tests: impl ExactSizeIterator<Item = &'a String>) -> Option<String> {
+    let (count, named) =
+        (tests.len(), tests.take(3).map(String::as_str).collect::<Vec<_>>().join(", "));
+    (!named.is_empty()).then(|| {
+        if count > 3 {
+            format!("in {count} tests, among them {named}")
+        } else {
+            format!("in {named}")
+        }
+    })
+}
+
+impl Writer<'_> {
+    fn remark(
+        &mut self,
+        diagnostic: &mut Diagnostic,
+        place: Option<&Place>,
+        operation: &str,
+        remark: String,
+    ) {
+        let Some((place, text)) =
+            place.and_then(|place| Some((place, self.findings.code.text(&place.file)?)))
+        else {
+            return diagnostic.notes.push(place.map_or(remark.clone(), |place| {
+                format!("{}:{}: {remark}", short_name(place), place.line)
+            }));
+        };
+        // Without its first bytes, a file that has a mark or a shebang would have other offsets.
+        let tree =
+            self.trees.entry(place.file.clone()).or_insert_with(|| syn::parse_str(&text).ok());
+        let span = span::of(&text, tree.as_ref(), place, operation);
+        match diagnostic
+            .labels
+            .iter_mut()
+            .find(|label| label.place.file == place.file && label.span == span)
+        {
+            Some(label) if label.remark.contains(&remark) => {}
+            Some(label) => label.remark += &format!("; {remark}"),
+            None => diagnostic.labels.push(Label { place: place.clone(), text, span, remark }),
+        }
+    }
+
+    /// A remark on a line that may be a dependency's, with the workspace's line that led there.
+    fn blame_line(
+        &mut self,
+        diagnostic: &mut Diagnostic,
+        place: Option<&Place>,
+        via: Option<&Place>,
+        operation: &str,
+        remark: String,
+    ) {
+        let library = place.and_then(|place| place.library.as_ref());
+        self.remark(diagnostic, place, operation, remark);
+        if let Some((via, library)) = via.zip(library) {
+            self.remark(diagnostic, Some(via), "", format!("this leads into {library}"));
+        }
+    }
+
+    fn blame(&mut self, diagnostic: &mut Diagnostic, blame: &[Blame]) {
+        for (blame, remark) in remarks(blame) {
+            self.blame_line(
+                diagnostic,
+                blame.place.as_ref(),
+                blame.via.as_ref(),
+                &blame.operation,
+                remark,
+            );
+        }
+    }
+
+    fn of_cause(&mut self, cause: &Cause) -> Diagnostic {
+        let (result, worst) = (&cause.result, &cause.result.worst);
+        let mut title = match worst.correct_digits {
+            _ if worst.error.is_nan() || worst.uncertainty.is_infinite() => {
+                "a result has an unknown error".into()
+            }
+            digits if worst.uncertainty > worst.error.abs() => {
+                format!("a result may have only {}", counted(digits, "correct digit"))
+            }
+            digits => format!("a result has {}", counted(digits, "correct digit")),
+        };
+        if let Status::Worse(digits) = cause.status {
+            title += &format!(", and had {} in the baseline", digits.floor());
+        }
+        let mut own = format!("{} {}", result.kind, worst.value);
+        if !worst.error.is_nan() {
+            own += &format!(", with error {:.3e}", worst.error);
+            if worst.uncertainty > worst.error.abs() / 100.0 {
+                own += &format!(" ± {:.1e}", worst.uncertainty);
+            }
+        }
+        if cause.count > 1 {
+            own += &format!(", the worst of {}", cause.count);
+        }
+        let (is_error, cause_place) = (cause.status.fails(), cause.place.clone());
+        let mut diagnostic = Diagnostic {
+            code: "lost-digits",
+            is_error,
+            title,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            cause: cause_place,
+        };
+        self.remark(&mut diagnostic, Some(&result.place), "", own);
+        self.blame(&mut diagnostic, &worst.blame);
+        diagnostic.notes.extend(tests_note(cause.tests.iter()));
+        if worst.blame.iter().any(|blame| blame.role == "unseen") {
+            diagnostic
+                .notes
+                .push("to take what the call returns as exact, name its file in --skip".into());
+        }
+        diagnostic
+    }
+
+    fn of_branches(&mut self, group: &[&Branch]) -> Diagnostic {
+        let (divergence, first) = (&group[0].divergence, &group[0].divergence.branches[0]);
+        let title = match &divergence.unknown {
+            Some(reason) => {
+                format!("rounding decided a branch, and the effect is unknown: {reason}")
+            }
+            None => "rounding decided a branch, and that changed the outcome".into(),
+        };
+        let (is_error, cause) = (group[0].status.fails(), first.place.clone());
+        let mut diagnostic = Diagnostic {
+            code: "unstable-branch",
+            is_error,
+            title,
+            labels: Vec::new(),
+            notes: Vec::new(),
+            cause,
+        };
+        for (index, flip) in divergence.branches.iter().take(3).enumerate() {
+            let remark = format!(
+                "exact arithmetic answers {} the other way{}",
+                flip.example,
+                if index > 0 { " too" } else { "" }
+            );
+            self.blame_line(
+                &mut diagnostic,
+                Some(&flip.place),
+                flip.via.as_ref(),
+                &flip.operation,
+                remark,
+            );
+        }
+        self.blame(&mut diagnostic, &first.blame);
+        if divergence.unknown.is_none() {
+            let signed = |sign: char, lines: &[String]| {
+                lines.iter().map(|line| format!("\n{sign} {line}")).collect::<String>()
+            };
+            diagnostic.notes.push(format!(
+                "the plain run (-) and the precise run (+):{}{}",
+                signed('-', &divergence.plain),
+                signed('+', &divergence.precise)
+            ));
+        }
+        diagnostic.notes.extend(tests_note(group.iter().map(|branch| &branch.divergence.test)));
+        diagnostic
+    }
+}
+
+/// What is worth saying of the blame: all that amplified, and the three largest sources.
+fn remarks(all: &[Blame]) -> Vec<(&Blame, String)> {
+    let mut sources = BTreeMap::new();
+    for blame in all.iter().filter(|blame| blame.is_source()) {
+        // A loop's latest turns and its earlier ones are the same line.
+        sources.entry((&blame.place, &blame.operation)).or_insert((blame, 0.0)).1 += blame.amount;
+    }
+    let mut sources: Vec<(&Blame, f64)> = sources.into_values().collect();
+    sources.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+    let total: f64 = sources.iter().map(|source| source.1.abs()).sum();
+    sources.retain(|source| source.1.abs() >= total / 20.0);
+    let remark = |(blame, amount): (&'_ Blame, f64)| {
+        let (operation, share) = (&blame.operation, 100.0 * amount.abs() / total);
+        let origin = if operation.is_empty() {
+            "a rounded constant".into()
+        } else {
+            format!("rounding `{operation}`")
+        };
+        match &*blame.role {
+            "rounding" | "constant" => format!("{share:.0}% of the error is from {origin}"),
+            "earlier" => format!(
+                "{share:.0}% of the error arose earlier or on another thread, and most is from {origin}"
+            ),
+            "cancellation" => format!("`{operation}` cancels {amount:.1} digits"),
+            "amplifier" => format!("`{operation}` amplifies by {amount:.1} digits"),
+            "culprit" => format!("the error grew most in `{operation}`"),
+            "uncertain" => format!("`{operation}` leaves the error uncertain"),
+            "domain" => format!("`{operation}` leaves its domain or range once corrected"),
+            "nan" => format!("NaN arises in `{operation}`"),
+            "unseen" if operation.is_empty() => "this runs code that is not tracked".into(),
+            "unseen" => format!("`{operation}` is not tracked"),
+            fault => format!("{fault} in `{operation}`"),
+        }
+    };
+    let others = all.iter().filter(|blame| !blame.is_source()).map(|blame| (blame, blame.amount));
+    others.chain(sources.into_iter().take(3)).map(|entry| (entry.0, remark(entry))).collect()
+}
+
+impl Diagnostic {
+    pub fn render(&self, renderer: &Renderer) -> String {
+        let mut firsts: Vec<&Label> = Vec::new();
+        for label in &self.labels {
+            if firsts.iter().all(|first| first.place.file != label.place.file) {
+                firsts.push(label);
+            }
+        }
+        let snippets = firsts.iter().map(|first| {
+            let labels = self
+                .labels
+                .iter()
+                .enumerate()
+                .filter(|(_, label)| label.place.file == first.place.file);
+            let annotations = labels.map(|(index, label)| {
+                let kind =
+                    if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+                kind.span(label.span.clone()).label(&label.remark)
+            });
+            Snippet::source(&*first.text).path(short_name(&first.place)).annotations(annotations)
+        });
+        let level = if self.is_error { Level::ERROR } else { Level::WARNING };
+        let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
+        renderer.render(&[Group::with_title(level.primary_title(&self.title))
+            .elements(snippets)
+            .elements(notes)])
+    }
+}

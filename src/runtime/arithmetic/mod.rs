@@ -1,0 +1,195 @@
+//! An operation of the program: its error, its bound and its blame.
+
+pub mod bits;
+pub mod special;
+
+use twofold::trace::carried::{self, Carried, Op};
+
+use crate::blame::carried::heritage;
+use crate::blame::cause::{self, Cause};
+use crate::protocol::context::Context;
+use crate::protocol::twin::{Mark, Number, Width};
+use crate::thread::Thread;
+
+/// It depends on the numbers alone, so neither threads nor a warm start can change a verdict.
+#[inline(always)]
+fn weight(op: Op, a: Carried, b: Carried) -> f64 {
+    carried::weight(
+        (a.value.to_bits() ^ a.error.to_bits().rotate_left(47) ^ b.value.to_bits().rotate_left(29))
+            .wrapping_add(op as u64),
+    )
+}
+
+/// Whether a sum cancels two numbers that agree even in their samples, and so were computed alike.
+#[inline(always)]
+fn is_of_itself(op: Op, a: Carried, b: Carried, sum: Carried) -> bool {
+    let b = if op == Op::Add { b.negated() } else { b };
+    sum.value == 0.0
+        && a.sample != 0.0
+        && (a.error, a.sample) == (b.error, b.sample)
+        && sum.radius < f64::INFINITY
+}
+
+/// Whether one term of a sum is accurate, and too small for the error to hold beside the other's.
+#[inline(always)]
+fn absorbs<W: Width>(a: Carried, b: Carried) -> bool {
+    let reach = 16.0 * W::epsilon().widen() * W::epsilon().widen();
+    let is_lost = |x: Carried, other: Carried| {
+        (x.value.abs() < reach * other.value.abs())
+            & (x.error.abs() + x.error.abs() < x.value.abs())
+    };
+    is_lost(a, b) | is_lost(b, a)
+}
+
+impl Thread {
+    /// The program found the result of `op` to be `value`. A precise run may have it go on with another.
+    #[inline(always)]
+    pub fn operate<W: Width, const N: usize>(
+        &mut self,
+        op: Op,
+        context: Context,
+        operands: [Number; N],
+        value: W,
+    ) -> Number {
+        if context.has(Context::SKIPPED) {
+            return self.skip(context, &{ operands }, value.widen());
+        }
+        let stamp = self.consume(context, &operands);
+        let (a, b) = (operands[0].carried, operands[N - 1].carried);
+        let weight = weight(op, a, b);
+        let mut carried = [a; N];
+        for index in 1..N {
+            carried[index] = operands[index].carried;
+        }
+        let mut result = Carried::after(op, carried, value, weight);
+        if matches!(op, Op::Add | Op::Sub) {
+            if is_of_itself(op, a, b, result) {
+                result = Carried::exact(result.value);
+            }
+            self.test.note_absorption(absorbs::<W>(a, b));
+        } else if N == 1 && result.radius == f64::INFINITY {
+            result = Carried::at_edge::<W>(op, a, result.value).unwrap_or(result);
+        }
+        self.tape.push(Cause::new(context, op as u8), &operands, result.pair());
+        if !(result.radius < f64::INFINITY && value.abs() >= W::min_positive_value()) {
+            std::hint::cold_path();
+            if let Some(unusual) = self.unusual::<W>(op, context, &{ operands }, result, stamp) {
+                return unusual;
+            }
+        }
+        let here = Cause::new(context, op as u8).id();
+        let (source, mut amplifier, is_amplified) =
+            heritage::<W, N>(op, here, &operands, result, weight);
+        if is_amplified {
+            let is_distance = matches!(op, Op::Add | Op::Sub)
+                && self.is_distance(context, [operands[0].mark, operands[N - 1].mark]);
+            amplifier = if is_distance { Cause::new(context, cause::DISTANCE).id() } else { here };
+        }
+        Number { carried: result, mark: Mark::new(source, amplifier, stamp) }
+    }
+
+    /// [`Self::operate`] for the four operators where nothing is out of the ordinary, which is most
+    /// of a program's work. It makes no call, and on `None` it has changed nothing.
+    #[inline(always)]
+    pub fn operate_quickly<W: Width>(
+        &mut self,
+        op: Op,
+        context: Context,
+        operands: [Number; 2],
+    ) -> Option<Number> {
+        let ([a, b], cause) =
+            ([operands[0].carried, operands[1].carried], Cause::new(context, op as u8));
+        let (here, weight) = (cause.known_id()?, weight(op, a, b));
+        let result = Carried::quickly::<W>(op, a, b, weight)?;
+        let (source, amplifier, is_amplified) =
+            heritage::<W, 2>(op, here, &operands, result, weight);
+        let is_sum = matches!(op, Op::Add | Op::Sub);
+        if is_amplified | (is_sum && is_of_itself(op, a, b, result) | absorbs::<W>(a, b))
+            || !self.tape.has_room()
+        {
+            return None;
+        }
+        let stamp = self.test.consume_quickly(context, &operands)?;
+        self.tape.push(cause, &operands, result.pair());
+        Some(Number { carried: result, mark: Mark::new(source, amplifier, stamp) })
+    }
+
+    /// Notes what went wrong, if anything did, and returns the result if its error is unknown.
+    #[inline(never)]
+    fn unusual<W: Width>(
+        &mut self,
+        op: Op,
+        context: Context,
+        operands: &[Number],
+        result: Carried,
+        stamp: u8,
+    ) -> Option<Number> {
+        if result.value == 0.0 && result.error == 0.0 && result.radius < f64::INFINITY {
+            return None;
+        }
+        let unknown = operands.iter().find(|x| x.carried.radius == f64::INFINITY);
+        if self.has_flipped && unknown.is_none() && !result.value.is_finite() {
+            // The values were not made for this path: the root of a discriminant is now taken.
+            let carried = Carried::recomputed::<W>(
+                op,
+                &operands.iter().map(|x| x.carried).collect::<Vec<_>>(),
+            );
+            if carried.value.is_finite() {
+                return Some(Number {
+                    carried,
+                    mark: Mark::new(Cause::new(context, op as u8).id(), 0, stamp),
+                });
+            }
+        }
+        let was_put_in = |x: &Number| !x.carried.value.is_finite() && x.carried.radius == 0.0;
+        if unknown.is_none() && result.error.is_nan() && operands.iter().any(was_put_in) {
+            // `min` and `max` ignore a NaN.
+            let chosen = operands.iter().find(|x| x.carried.value == result.value);
+            return Some(chosen.copied().unwrap_or(Number::given(result.value)));
+        }
+        let (here, pairs) = (
+            Cause::new(context, op as u8),
+            operands.iter().map(|x| x.carried.pair()).collect::<Vec<_>>(),
+        );
+        let fault = carried::fault(op, W::IS_SINGLE, &pairs, result.pair()).map(cause::fault_code);
+        if let Some(fault) = fault.filter(|_| !context.has(Context::TESTING)) {
+            let example = || carried::example(op.name(), &pairs, W::IS_SINGLE);
+            self.add_event(cause::FAULTS[usize::from(fault)], context, example);
+        }
+        let (source, fault) = match unknown {
+            _ if result.radius < f64::INFINITY => return None,
+            Some(operand) => (operand.mark.source(), operand.mark.amplifier()),
+            None => (here.id(), fault.unwrap_or(cause::UNCERTAIN)),
+        };
+        Some(Number { carried: result, mark: Mark::new(source, fault, stamp) })
+    }
+
+    /// Code that is left out computes exact numbers.
+    #[cold]
+    fn skip(&mut self, context: Context, operands: &[Number], value: f64) -> Number {
+        if operands.iter().any(|x| x.mark.source() != 0 && x.carried.error != 0.0) {
+            self.add_event("lost", context, || {
+                "into skipped code, whose results count as exact".into()
+            });
+        }
+        Number::given(value)
+    }
+
+    /// The cast of an integer of that `magnitude`.
+    pub fn integer<W: Width>(&mut self, context: Context, magnitude: u128, value: W) -> Number {
+        let error = magnitude.wrapping_sub(value.widen().abs() as u128) as i128 as f64
+            * value.widen().signum();
+        if error == 0.0 || context.has(Context::SKIPPED) {
+            return Number::given(value.widen());
+        }
+        let carried = Carried::within::<W>(value.widen(), error, 0.0);
+        self.originate(Cause::new(context, Op::Convert as u8), context, carried)
+    }
+
+    /// A number whose error is all due to `cause`.
+    fn originate(&mut self, cause: Cause, context: Context, carried: Carried) -> Number {
+        let fault = if carried.radius < f64::INFINITY { 0 } else { cause::UNCERTAIN };
+        self.tape.push(cause, &[Number::given(carried.value + carried.error)], carried.pair());
+        Number { carried, mark: Mark::new(cause.id(), fault, self.consume(context, &[])) }
+    }
+}

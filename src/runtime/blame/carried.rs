@@ -1,0 +1,85 @@
+//! The source and the amplifier that an operation hands on.
+
+use std::hint::select_unpredictable;
+
+use twofold::trace::carried::{Carried, Op};
+
+use super::cause;
+use crate::protocol::twin::{Number, Width};
+
+/// What each operand and the operation itself add to the error, roughly and in any one unit.
+#[inline(always)]
+fn shares<W: Width, const N: usize>(
+    op: Op,
+    operands: &[Number; N],
+    result: Carried,
+) -> ([f64; N], f64) {
+    let x = |index: usize| operands[index.min(N - 1)].carried;
+    let (a, b, c) = (x(0), x(1), x(2));
+    let (parts, whole) = match op {
+        Op::Add | Op::Convert => ([a.error, b.error, 0.0], result.error),
+        Op::Sub => ([a.error, -b.error, 0.0], result.error),
+        Op::Mul | Op::MulAdd => ([a.error * b.value, b.error * a.value, c.error], result.error),
+        Op::Div => ([a.error, -b.error * result.value, 0.0], result.error * b.value),
+        _ => {
+            let relative =
+                |x: Carried| (x.error / (x.value.abs() + x.error.abs() + f64::MIN_POSITIVE)).abs();
+            let shares: [f64; N] = std::array::from_fn(|index| relative(x(index)));
+            let own = relative(result).min(W::epsilon().widen() / 4.0);
+            let scale = (relative(result) - own) / (shares.iter().sum::<f64>() + f64::MIN_POSITIVE);
+            return (shares.map(|share| share * scale), own);
+        }
+    };
+    let own = (0..N).fold(whole, |rest, index| rest - parts[index]);
+    (std::array::from_fn(|index| parts[index].abs()), own.abs())
+}
+
+/// The ids of the result's source and of the amplifier that it inherits, and whether this operation,
+/// whose id is `here`, has amplified more than all before it.
+///
+/// The source is drawn by the shares, with the random `weight`, so a line that adds a little in each
+/// of many steps gets its due.
+#[inline(always)]
+pub fn heritage<W: Width, const N: usize>(
+    op: Op,
+    here: u16,
+    operands: &[Number; N],
+    result: Carried,
+    weight: f64,
+) -> (u16, u16, bool) {
+    let (shares, own) = shares::<W, N>(op, operands, result);
+    let mut rest =
+        (2.0 * weight.abs() - 1.0) * shares.iter().fold(own, |sum, share| sum + share) - own;
+    let (mut source, mut inherited, mut most) = (here, operands[0].mark.amplifier(), shares[0]);
+    for index in 0..N {
+        source = select_unpredictable(rest > 0.0, operands[index].mark.source(), source);
+        rest -= shares[index];
+        inherited =
+            select_unpredictable(shares[index] > most, operands[index].mark.amplifier(), inherited);
+        most = if shares[index] > most { shares[index] } else { most };
+    }
+    let source = select_unpredictable(source == 0, here | cause::ITS_CONSTANT, source);
+    let (epsilon, miss, size) =
+        (W::epsilon().widen(), result.error.abs() + result.radius, result.value.abs());
+    let is_inaccurate = miss > 16.0 * epsilon * size;
+    let inherited = select_unpredictable(is_inaccurate, inherited, 0);
+    let is_amplified = match op {
+        Op::Mul | Op::Div => false,
+        // It takes over if its gain, `terms / size`, is beyond the terms' own loss, `miss / (ε terms)`.
+        Op::Add | Op::Sub | Op::MulAdd => {
+            let terms = operands[N - 1].carried.value.abs();
+            is_inaccurate
+                & (terms > 8.0 * size)
+                & ((inherited == 0) | (epsilon * terms / size * terms >= miss))
+        }
+        _ => {
+            let loss = |x: Carried| {
+                (x.error.abs() + x.radius) / (epsilon * (x.value.abs() + x.error.abs()))
+            };
+            let before = operands.iter().map(|x| loss(x.carried)).fold(1.0, f64::max);
+            is_inaccurate
+                && loss(result) > before * if inherited == 0 { 8.0 } else { before.max(8.0) }
+        }
+    };
+    (source, inherited, is_amplified)
+}

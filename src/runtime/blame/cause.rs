@@ -1,0 +1,125 @@
+//! An operation at a site, and the short id by which a twin remembers it.
+
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use twofold::trace::FaultKind;
+use twofold::trace::carried::Op;
+
+use crate::process;
+use crate::protocol::SPECIAL_FUNCTIONS;
+use crate::protocol::context::Context;
+use crate::protocol::twin::Mark;
+
+/// A context's two sites, and a code: an `Op`, a special function, or one of those below.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Cause(u64);
+
+/// A rounded constant, at the operation that used it.
+pub const CONSTANT: u8 = 128;
+/// A subtraction by which a test measures a result.
+pub const DISTANCE: u8 = 129;
+/// A float that was put together from the bits of another.
+pub const REBUILT: u8 = 130;
+/// A call of code that is not tracked.
+pub const CALL: u8 = 131;
+
+/// Why an error is unknown. Such a number has this in place of its amplifier.
+pub const FAULTS: [&str; 6] = ["unseen", "uncertain", "overflow", "underflow", "nan", "domain"];
+pub const UNCERTAIN: u16 = 1;
+
+pub fn fault_code(kind: FaultKind) -> u16 {
+    match kind {
+        FaultKind::Overflow => 2,
+        FaultKind::Underflow => 3,
+        FaultKind::NaN | FaultKind::Input => 4,
+        _ => 5,
+    }
+}
+
+/// Added to an operation's id, this makes that of a constant which it uses.
+pub const ITS_CONSTANT: u16 = SLOTS as u16;
+const SLOTS: usize = 1 << (Mark::ID_BITS - 1);
+/// The id of every cause that finds the table full.
+const SOMEWHERE: u16 = 1;
+static CAUSES: [AtomicU64; SLOTS] = [const { AtomicU64::new(0) }; SLOTS];
+
+impl Cause {
+    #[inline(always)]
+    pub fn new(context: Context, code: u8) -> Self {
+        Self(context.0 << 8 | u64::from(code))
+    }
+
+    pub fn of(id: u16) -> Self {
+        let cause = Self(CAUSES[usize::from(id) % SLOTS].load(Ordering::Relaxed));
+        if id >= ITS_CONSTANT { Self::new(cause.context(), CONSTANT) } else { cause }
+    }
+
+    pub fn context(self) -> Context {
+        Context(self.0 >> 8)
+    }
+
+    pub fn code(self) -> u8 {
+        self.0 as u8
+    }
+
+    pub fn op(self) -> Option<Op> {
+        Op::ALL.get(usize::from(self.code())).copied()
+    }
+
+    pub fn operation(self) -> &'static str {
+        let special = || SPECIAL_FUNCTIONS.get(usize::from(self.code()) - Op::ALL.len()).copied();
+        match self.code() {
+            DISTANCE => "-",
+            REBUILT => "from_bits",
+            _ => self.op().map(Op::name).or_else(special).unwrap_or_default(),
+        }
+    }
+
+    #[inline(always)]
+    fn slot(self) -> usize {
+        ((self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize).max(2)
+    }
+
+    /// Its id, if that is in one of the first two slots for it.
+    #[inline(always)]
+    pub fn known_id(self) -> Option<u16> {
+        let slot = self.slot();
+        let is_at = |slot: usize| CAUSES[slot].load(Ordering::Relaxed) == self.0;
+        let other = slot ^ 1;
+        if is_at(slot) {
+            Some(slot as u16)
+        } else if is_at(other) {
+            Some(other as u16)
+        } else {
+            None
+        }
+    }
+
+    #[inline(always)]
+    pub fn id(self) -> u16 {
+        self.known_id().unwrap_or_else(|| self.probed())
+    }
+
+    #[cold]
+    fn probed(self) -> u16 {
+        let is_taken = |&slot: &usize| match CAUSES[slot].load(Ordering::Relaxed) {
+            0 => CAUSES[slot]
+                .compare_exchange(0, self.0, Ordering::Relaxed, Ordering::Relaxed)
+                .err()
+                .is_none_or(|other| other == self.0),
+            other => other == self.0,
+        };
+        let mut slots =
+            (0..32).map(|step| self.slot() ^ step).filter(|&slot| slot > SOMEWHERE.into());
+        slots.find(is_taken).filter(|_| self.0 != 0).map_or(SOMEWHERE, |slot| slot as u16)
+    }
+}
+
+/// The journal's fields: both sites and the operation.
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [near, own] = [self.context().near(), self.context().own()].map(process::named);
+        write!(f, "{near}\t{own}\t{}", self.operation())
+    }
+}

@@ -1,0 +1,6 @@
+//! Who is to blame for an error. A thread's tape explains its latest operations in full. For all
+//! that lies further back or on another thread, each number carries one source and one amplifier.
+
+pub mod carried;
+pub mod cause;
+pub mod tape;

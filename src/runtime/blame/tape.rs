@@ -1,0 +1,215 @@
+//! A ring of a thread's latest operations, and the backward sweep that explains a result by it.
+//!
+//! No twin points into the ring. The sweep knows a number by its value and error: the latest
+//! operation with that result made it, or one that did just as well.
+
+use std::collections::{BTreeMap, HashMap};
+use std::hash::{BuildHasherDefault, Hasher};
+
+use twofold::Tf64;
+use twofold::trace::carried::{Op, Part};
+
+use super::cause::{self, Cause};
+use crate::protocol::twin::{Mark, Number};
+
+pub const LENGTH: usize = 1 << 16;
+
+/// One cache line. A third operand stands in the entry before.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+struct Entry {
+    cause: Cause,
+    blames: [u32; 2],
+    operands: [Tf64; 2],
+    result: Tf64,
+}
+
+#[derive(Default)]
+pub struct Tape {
+    /// It grows to `LENGTH`, since most threads do little.
+    entries: Vec<Entry>,
+    position: usize,
+}
+
+/// A cause's part in an error.
+pub struct Finding {
+    pub role: &'static str,
+    pub cause: Cause,
+    /// A contribution to the error, or a number of digits.
+    pub amount: f64,
+}
+
+/// Hashes words that are already well mixed.
+#[derive(Default)]
+pub struct WordHasher(u64);
+
+impl Hasher for WordHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u32(&mut self, word: u32) {
+        self.write_u64(word.into());
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        let mixed = u128::from(self.0 ^ word) * 0x9e37_79b9_7f4a_7c15;
+        self.0 = mixed as u64 ^ (mixed >> 64) as u64;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+pub type WordMap<K, V> = HashMap<K, V, BuildHasherDefault<WordHasher>>;
+
+/// A number without its sign, and the sign.
+fn identity(x: Tf64) -> ((u64, u64), f64) {
+    let sign = 1.0_f64.copysign(x.value());
+    ((x.value().abs().to_bits(), (x.error() * sign + 0.0).to_bits()), sign)
+}
+
+impl Tape {
+    #[inline(always)]
+    pub fn push<const N: usize>(&mut self, cause: Cause, operands: &[Number; N], result: Tf64) {
+        if N == 3 {
+            self.push_pair(Cause::default(), [&operands[N - 1]; 2], Tf64::default());
+        }
+        self.push_pair(cause, [&operands[0], &operands[N.min(2) - 1]], result);
+    }
+
+    #[inline(always)]
+    fn push_pair(&mut self, cause: Cause, [a, b]: [&Number; 2], result: Tf64) {
+        let blames = [a.mark.blame(), b.mark.blame()];
+        let entry = Entry { cause, blames, operands: [a.carried.pair(), b.carried.pair()], result };
+        let slot = self.position % LENGTH;
+        if slot >= self.entries.len() {
+            self.grow();
+        }
+        self.entries[slot] = entry;
+        self.position += 1;
+    }
+
+    /// Whether the next entry can go in without growing the ring or coming round.
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.position % LENGTH + 1 < self.entries.len()
+    }
+
+    /// The entries that were ever pushed.
+    pub fn len(&self) -> usize {
+        self.position
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        self.entries.resize((4 * self.entries.len()).max(64), Entry::default());
+    }
+
+    /// The sources of `number`'s error, largest first, and then what amplified them.
+    pub fn explain(&self, number: &Number) -> Vec<Finding> {
+        let mut sweep = Sweep { size: number.carried.value.abs(), ..Sweep::default() };
+        sweep.follow(number.carried.pair(), number.mark, 1.0, Cause::default());
+        for position in (self.position.saturating_sub(LENGTH - 1)..self.position).rev() {
+            if sweep.open.is_empty() {
+                break;
+            }
+            let before = self.entries.get(position.wrapping_sub(1) % LENGTH);
+            sweep.visit(&self.entries[position % LENGTH], before);
+        }
+        sweep.finish(number)
+    }
+}
+
+#[derive(Default)]
+struct Sweep {
+    size: f64,
+    /// The numbers whose operations are still to come: their influence on the result, and their blame.
+    open: WordMap<(u64, u64), (f64, Mark)>,
+    sources: BTreeMap<(Cause, &'static str), f64>,
+    /// The most digits, and the part of the result's error that passed through.
+    amplifiers: BTreeMap<(Cause, &'static str), (f64, f64)>,
+}
+
+impl Sweep {
+    fn follow(&mut self, x: Tf64, mark: Mark, influence: f64, user: Cause) {
+        if x.error() == 0.0 || influence == 0.0 || !(influence * x.error()).is_finite() {
+        } else if mark.source() == 0 {
+            let cause = Cause::new(user.context(), cause::CONSTANT);
+            *self.sources.entry((cause, "constant")).or_default() += influence * x.error();
+        } else {
+            let (identity, sign) = identity(x);
+            self.open.entry(identity).or_insert((0.0, mark)).0 += influence * sign;
+        }
+    }
+
+    fn visit(&mut self, entry: &Entry, before: Option<&Entry>) {
+        let (identity, sign) = identity(entry.result);
+        let Some((influence, _)) = self.open.remove(&identity) else { return };
+        let (influence, third) = (influence * sign, before.unwrap_or(entry));
+        let operands = [entry.operands[0], entry.operands[1], third.operands[0]];
+        let Some(op) = entry.cause.op() else {
+            *self.sources.entry((entry.cause, "rounding")).or_default() +=
+                influence * entry.result.error();
+            return;
+        };
+        let operands = &operands[..arity(op)];
+        let part = Part::of(op, operands, entry.result, influence.abs() / self.size);
+        *self.sources.entry((entry.cause, "rounding")).or_default() += influence * part.rounding;
+        let exposed = influence * (entry.result.error() - part.rounding);
+        if let Some(digits) = part.amplification.filter(|_| exposed != 0.0) {
+            let role = if part.is_subtraction { "cancellation" } else { "amplifier" };
+            let tally = self.amplifiers.entry((entry.cause, role)).or_default();
+            *tally = (tally.0.max(digits), tally.1 + exposed);
+        }
+        let blames = [entry.blames[0], entry.blames[1], third.blames[0]];
+        for ((&operand, blame), slope) in operands.iter().zip(blames).zip(part.slopes) {
+            self.follow(operand, Mark::of_blame(blame), influence * slope, entry.cause);
+        }
+    }
+
+    fn finish(mut self, number: &Number) -> Vec<Finding> {
+        let (error, mut is_cut) = (number.carried.error.abs(), false);
+        for ((_, bits), (influence, mark)) in self.open {
+            let amount = influence * f64::from_bits(bits);
+            *self.sources.entry((Cause::of(mark.source()), "earlier")).or_default() += amount;
+            is_cut |= amount.abs() > error / 10.0;
+        }
+        let sources = self.sources.into_iter().filter(|&(_, amount)| amount != 0.0);
+        let amplifiers =
+            self.amplifiers.into_iter().filter(|(_, (_, exposed))| exposed.abs() >= error / 20.0);
+        let mut findings = largest(sources, 16);
+        let amplifiers = largest(amplifiers.map(|(key, (digits, _))| (key, digits)), 3);
+        let culprit = Cause::of(number.mark.amplifier());
+        if is_cut
+            && number.mark.amplifier() != 0
+            && amplifiers.iter().all(|found| found.cause != culprit)
+        {
+            findings.push(Finding { role: "culprit", cause: culprit, amount: f64::NAN });
+        }
+        findings.extend(amplifiers);
+        findings
+    }
+}
+
+fn largest(
+    amounts: impl Iterator<Item = ((Cause, &'static str), f64)>,
+    count: usize,
+) -> Vec<Finding> {
+    let mut findings: Vec<_> =
+        amounts.map(|((cause, role), amount)| Finding { role, cause, amount }).collect();
+    findings.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
+    findings.truncate(count);
+    findings
+}
+
+/// Of the operations that compiled code has.
+pub fn arity(op: Op) -> usize {
+    use Op::*;
+    match op {
+        MulAdd => 3,
+        Add | Sub | Mul | Div | Rem | AbsSub | Copysign | Min | Max | Pow | Hypot | Atan2 => 2,
+        _ => 1,
+    }
+}

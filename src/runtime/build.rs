@@ -1,0 +1,83 @@
+//! Builds the two shared libraries that the command carries, so that it never compiles them at a
+//! user's expense: the runtime of tracked programs, and the guard against folding.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+fn main() {
+    println!("cargo::rerun-if-changed=src/runtime/build.rs");
+    if env::var_os("CARGO_FEATURE_CLI").is_none() {
+        return;
+    }
+    let [root, out] = ["CARGO_MANIFEST_DIR", "OUT_DIR"].map(|name| PathBuf::from(variable(name)));
+    if variable("CARGO_CFG_TARGET_OS") != "linux" {
+        // `audit` works everywhere; `run` and `test` say that they do not.
+        for library in ["runtime.so", "unfold.so"] {
+            fs::write(out.join(library), []).expect("OUT_DIR is writable");
+        }
+        return;
+    }
+    for entry in fs::read_dir(root.join("src")).expect("the source is there").flatten() {
+        if entry.file_name() != "bin" {
+            println!("cargo::rerun-if-changed={}", entry.path().display());
+        }
+    }
+    build_runtime(&root, &out);
+    let mut rustc = Command::new(variable("RUSTC"));
+    rustc.args([
+        "--edition=2024",
+        "--crate-type=cdylib",
+        "-O",
+        "-Clto",
+        "-Cpanic=abort",
+        "-Cstrip=symbols",
+    ]);
+    rustc.args(["--target", &variable("TARGET")]).arg(root.join("src/runtime/unfold.rs"));
+    run(rustc.arg("-o").arg(out.join("unfold.so")));
+}
+
+/// Cargo cannot yet depend on a shared library, so this is a build within the build. It is optimised
+/// whatever the profile, and needs only crates that the outer build has fetched.
+fn build_runtime(root: &Path, out: &Path) {
+    let manifest = format!(
+        "[package]\nname = 'twofold-runtime'\nedition = '2024'\n[workspace]\n\
+         [lib]\npath = {:?}\ncrate-type = ['cdylib']\n\
+         [dependencies]\ntwofold-float.path = {root:?}\nlibc = '0.2'\n\
+         [profile.release]\npanic = 'abort'\nlto = true\ncodegen-units = 1\nstrip = 'debuginfo'\n",
+        root.join("src/runtime/lib.rs"),
+    );
+    fs::write(out.join("Cargo.toml"), manifest).expect("OUT_DIR is writable");
+    let mut cargo = Command::new(variable("CARGO"));
+    for (name, _) in env::vars_os() {
+        let text = name.to_string_lossy();
+        if ["CARGO_FEATURE_", "CARGO_PROFILE_", "RUSTC_WORKSPACE_WRAPPER"]
+            .iter()
+            .any(|own| text.starts_with(own))
+        {
+            cargo.env_remove(&name);
+        }
+    }
+    let (target, folder) = (variable("TARGET"), out.join("target"));
+    // Paired into vectors, the operators spend more on shuffles than they save.
+    cargo
+        .env("CARGO_ENCODED_RUSTFLAGS", "-Cno-vectorize-slp")
+        .env("CARGO_INCREMENTAL", "0")
+        .env("CARGO_BUILD_BUILD_DIR", &folder);
+    cargo
+        .args(["build", "--release", "--offline", "--target", &target, "--target-dir"])
+        .arg(&folder);
+    run(cargo.arg("--manifest-path").arg(out.join("Cargo.toml")));
+    fs::copy(folder.join(target).join("release/libtwofold_runtime.so"), out.join("runtime.so"))
+        .expect("cargo built the runtime");
+}
+
+fn variable(name: &str) -> String {
+    env::var(name).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+fn run(command: &mut Command) {
+    let status =
+        command.status().unwrap_or_else(|error| panic!("cannot start {command:?}: {error}"));
+    assert!(status.success(), "{command:?} failed");
+}

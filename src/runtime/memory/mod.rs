@@ -1,0 +1,6 @@
+//! The twins of memory.
+
+pub mod foreign;
+pub mod heap;
+pub mod mirror;
+pub mod system;

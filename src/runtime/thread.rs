@@ -7,6 +7,7 @@ use crate::branches::Histories;
 use crate::memory::foreign::Loans;
 use crate::process::{self, SETTINGS, locked};
 use crate::protocol::context::Context;
+use crate::protocol::twin::Number;
 use crate::results::handover::Test;
 use crate::results::tally::Tallies;
 
@@ -19,6 +20,8 @@ pub struct Thread {
     pub test: Test,
     pub histories: Histories,
     pub loans: Loans,
+    /// Room for the offsets, the widths and the floats of what a function returns to a test.
+    pub returning: (Vec<(usize, bool)>, Vec<Number>),
     /// The state of the generator that stands in for the system's randomness.
     pub random: u64,
     /// The operations that the tallies have heard of.
@@ -46,6 +49,7 @@ impl Thread {
             test: Test::default(),
             histories: Histories::default(),
             loans: Loans::default(),
+            returning: Default::default(),
             random: 0,
             counted: 0,
             tallies,

@@ -17,8 +17,8 @@ fn main() {
     match &*std::env::args().nth(1).unwrap() {
         "steps" => println!("steps {}", steps(std::io::read_to_string(std::io::stdin()).unwrap().trim().parse().unwrap())),
         "root" => println!("{:?} at {:p} after {:?}, {}", root(), &start, start.elapsed(), start.elapsed().as_nanos()),
-        "lost" => { let b = black_box(1.0 + 1e-9_f64); if b * b - (1.0 + 2e-9) > 0.0 { println!("two roots") } }
-        "endless" => { let mut sum = 0.0_f32; sum += 16_777_000.0; while sum + 1.0 != sum { sum += 1.0; std::thread::yield_now() } }
+        "lost" => { let b = black_box(1.0 + 0.5_f64.powi(30)); if b * b - (2.0 * b - 1.0) > 0.0 { println!("two roots") } }
+        "endless" => while black_box(0.1) + 0.2 <= 0.3 { std::thread::yield_now() },
         _ => println!("{}", format!("{:b}", std::hash::BuildHasher::hash_one(&std::hash::RandomState::new(), 0)).replace('0', "o")),
     }
 }

@@ -129,7 +129,7 @@ fn errors_cross_threads_and_outlast_the_reach_of_blame() {
         worst(&fixture, &report, "clock {clock}"),
         314_580.0 - (0..3_145_800).fold(0.0, |sum, _| sum + 0.1),
     );
-    for text in ["blame reaches back", "clock += 0.1", "most is from rounding `+`"] {
+    for text in ["blame reaches back", "clock += 0.1", "100% of the error is from rounding `+`"] {
         assert!(run.stderr.contains(text), "{}", run.stderr);
     }
 }

@@ -14,10 +14,8 @@ use crate::thread::Thread;
 /// It depends on the numbers alone, so neither threads nor a warm start can change a verdict.
 #[inline(always)]
 fn weight(op: Op, a: Carried, b: Carried) -> f64 {
-    carried::weight(
-        (a.value.to_bits() ^ a.error.to_bits().rotate_left(47) ^ b.value.to_bits().rotate_left(29))
-            .wrapping_add(op as u64),
-    )
+    let bits = |x: Carried| x.value.to_bits() ^ x.error.to_bits().rotate_left(47);
+    carried::weight((bits(a) ^ bits(b).rotate_left(29)).wrapping_add(op as u64))
 }
 
 /// Whether a sum cancels two numbers that agree even in their samples, and so were computed alike.

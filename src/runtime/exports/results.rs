@@ -104,7 +104,7 @@ unsafe extern "C" fn __twofold_return(
     length: usize,
     twin: *mut u8,
 ) {
-    let (mut places, mut floats) = (Vec::new(), Vec::new());
+    let (mut places, mut floats) = std::mem::take(&mut thread(channel).returning);
     let mut add = |offset: usize, number: Number, is_single: bool| {
         places.push((offset, is_single));
         floats.push(number);
@@ -118,15 +118,17 @@ unsafe extern "C" fn __twofold_return(
                 |offset: usize| twin.add(offset * TWIN_SCALE).cast::<Granule>().read_unaligned();
             floats_in(slice::from_raw_parts(value, length), twin_at, add);
         }
-        let Some(tier) = thread(channel).returned(caller, flags, &floats) else { return };
-        for ((offset, is_single), number) in places.into_iter().zip(floats) {
-            match number.mark.tier() {
-                Tier::Fresh => retier(twin.add(offset * TWIN_SCALE), number, is_single, Tier::Seen),
-                Tier::Own => retier(twin.add(offset * TWIN_SCALE), number, is_single, tier),
-                Tier::Lent | Tier::Seen => {}
-            }
+        let own = thread(channel).returned(caller, flags, &floats);
+        for ((offset, is_single), number) in places.drain(..).zip(floats.drain(..)) {
+            let tier = match (own, number.mark.tier()) {
+                (Some(_), Tier::Fresh) => Tier::Seen,
+                (Some(tier), Tier::Own) => tier,
+                _ => continue,
+            };
+            retier(twin.add(offset * TWIN_SCALE), number, is_single, tier);
         }
     }
+    thread(channel).returning = (places, floats);
 }
 
 #[unsafe(no_mangle)]

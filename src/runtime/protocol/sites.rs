@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 const ROW_BYTES: usize = 24;
 
 /// An operation or a call in the source.
-#[derive(Clone, Copy, Hash)]
+#[derive(Clone, Copy, PartialEq, Hash)]
 pub struct Site<'a> {
     /// Relative to the workspace if it is within it.
     pub file: &'a str,

@@ -63,22 +63,24 @@ impl Test {
         self.current.has_absorbed |= has_absorbed;
     }
 
-    /// [`Thread::consume`], unless the test is involved or an operand is from an earlier call.
+    /// [`Thread::consume`] outside test code, unless that would have to allocate.
     #[inline(always)]
     pub fn consume_quickly(&mut self, context: Context, operands: &[Number; 2]) -> Option<u8> {
-        let stamp = self.stamp();
+        let (stamp, room) = (self.stamp(), self.consumed.capacity() - self.consumed.len());
         if self.epoch != 0 {
-            let mut inputs = self.current.inputs;
-            for operand in operands {
-                let (is_input, size) = (operand.mark.stamp() != stamp, operand.carried.value.abs());
-                if is_input & (operand.mark.tier() == Tier::Fresh)
-                    && self.consumed.len() < MOST_CONSUMED
-                {
-                    return None;
-                }
-                inputs = if is_input & (size > inputs) { size } else { inputs };
+            let is_listing = self.consumed.len() < MOST_CONSUMED;
+            if is_listing && room < 2 {
+                return None;
             }
-            (self.current.inputs, self.latest, self.ended_by_comparing) = (inputs, context, false);
+            for operand in operands.iter().filter(|operand| operand.mark.stamp() != stamp) {
+                let (inputs, size) = (&mut self.current.inputs, operand.carried.value.abs());
+                *inputs = if size > *inputs { size } else { *inputs };
+                let is_result = operand.mark.tier() == Tier::Fresh && operand.mark.epoch() != 0;
+                if is_listing && is_result && self.consumed.len() < self.consumed.capacity() {
+                    self.consumed.push(*operand);
+                }
+            }
+            (self.latest, self.ended_by_comparing) = (context, false);
         }
         Some(stamp)
     }

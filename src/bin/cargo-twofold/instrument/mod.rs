@@ -27,6 +27,10 @@ pub fn link(mut arguments: Vec<OsString>) -> Result<ExitCode> {
         let arguments = expanded(arguments.split_off(1))?;
         return Inputs::new(&plan, &unit, &arguments)?.convert().map(|()| ExitCode::SUCCESS);
     }
+    // Merged doctests lose their files and lines. When they fail to link, rustdoc builds each alone.
+    if unit.is_doctest && std::env::var_os(source::DOCTEST_OFFSET).is_none() {
+        return Ok(ExitCode::FAILURE);
+    }
     let all = expanded(arguments.clone())?;
     let inputs = Inputs::new(&plan, &unit, &all)?;
     // A module that LLVM crashes on is marked, and the next attempt leaves it plain.

@@ -244,6 +244,8 @@ fn remarks(all: &[Blame]) -> Vec<(&Blame, String)> {
             "earlier" => format!(
                 "{share:.0}% of the error arose earlier or on another thread, and most is from {origin}"
             ),
+            "cancellation" if amount.is_infinite() => format!("`{operation}` cancels every digit"),
+            "amplifier" if amount.is_infinite() => format!("`{operation}` leaves only the error"),
             "cancellation" => format!("`{operation}` cancels {amount:.1} digits"),
             "amplifier" => format!("`{operation}` amplifies by {amount:.1} digits"),
             "culprit" => format!("the error grew most in `{operation}`"),

@@ -218,7 +218,7 @@ impl Journal {
                 );
             }
             ["module", id, all, plain] => {
-                drop(self.modules.insert(id.parse()?, [all.parse()?, plain.parse()?]))
+                self.modules.insert(id.parse()?, [all.parse()?, plain.parse()?]);
             }
             ["plain", file, line, reason] => drop(self.plain.insert((
                 Place { file: file.into(), line: line.parse()?, ..Place::default() },

@@ -180,8 +180,9 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
             let location = instruction.location();
             let file = self.pass.file(location);
             if location.line != 0 && file.role != Role::Std {
-                self.place =
-                    Use { file, line: location.line, column: location.column, ..self.place };
+                let (line, column) =
+                    self.pass.sources.position(&file, self.role, location.line, location.column);
+                self.place = Use { file, line, column, ..self.place };
             }
         }
     }

@@ -82,6 +82,9 @@ pub fn instrument<'c>(
     is_optimised: bool,
 ) -> Result<()> {
     let mut pass = Pass::new(module, sources);
+    if is_optimised {
+        pass.inline_powi();
+    }
     let definitions: Vec<_> =
         module.functions().into_iter().filter(|function| !function.is_declaration()).collect();
     definitions.iter().for_each(|&function| pass.prepare(function));
@@ -220,7 +223,10 @@ impl<'a, 'c> Pass<'a, 'c> {
     fn site(&mut self, spot: Spot) -> u64 {
         let mut hasher = DefaultHasher::new();
         spot.site().hash(&mut hasher);
-        let id = (hasher.finish() & context::Context::NEAR).max(1);
+        let mut id = (hasher.finish() & context::Context::NEAR).max(1);
+        while self.spots.get(&(id as u32)).is_some_and(|other| other.site() != spot.site()) {
+            id = id % context::Context::NEAR + 1;
+        }
         self.spots.entry(id as u32).or_insert(spot);
         id
     }

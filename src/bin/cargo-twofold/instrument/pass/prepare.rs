@@ -3,7 +3,7 @@
 //! LLVM's own `sroa` is no use here: it would move floats as pointers and as single bytes.
 
 use super::Pass;
-use crate::instrument::llvm::{Opcode, Shape, Value};
+use crate::instrument::llvm::{Opcode, Shape, Type, Value};
 
 /// The predicates of x86's comparisons, as LLVM's.
 const X86_PREDICATES: [u8; 16] = [1, 4, 5, 8, 14, 11, 10, 7, 9, 12, 13, 0, 6, 3, 2, 15];
@@ -25,21 +25,53 @@ impl<'c> Pass<'_, 'c> {
         }
     }
 
+    /// An optimised plain build inlines `powi` and folds it on constants, which gives other bits than
+    /// a call. So each module gets a copy to inline.
+    pub(super) fn inline_powi(&mut self) {
+        for function in self.module.functions() {
+            let name = self.name(function);
+            let Some(float @ ("f32" | "f64")) =
+                name.strip_suffix(">::powi").and_then(|ty| ty.get(1..))
+            else {
+                continue;
+            };
+            if function.is_declaration() {
+                let ty = function.value_type();
+                let intrinsic = self.module.function(&format!("llvm.powi.{float}.i32"), ty);
+                self.define(&function.name(), ty).make_private();
+                self.build.ret(Some(self.build.call(intrinsic, &function.parameters())));
+            }
+            self.module.add_attribute(function, "alwaysinline");
+        }
+    }
+
     /// rustc allocates bytes. Given the one type that a variable is used as, `mem2reg` can take it.
+    /// Bits that are stored and then loaded as a float get the cast that this amounts to.
     fn typed_variable(&self, variable: Value<'c>) -> Option<Value<'c>> {
-        let mut types = variable.users().into_iter().map(|user| match user.opcode() {
+        let (users, size) = (variable.users(), self.module.size(variable.allocated_type()));
+        let accessed = |user: &Value<'c>| match user.opcode() {
             Opcode::Load => Some(user.ty()),
             Opcode::Store if user.operand(0) != variable => Some(user.operand(0).ty()),
             _ => None,
-        });
-        let ty = types.next()??;
-        let is_uniform = types.all(|other| other == Some(ty)) && ty != variable.allocated_type();
-        (is_uniform && self.module.size(ty) == self.module.size(variable.allocated_type())).then(
-            || {
-                self.build.before(variable);
-                self.build.alloca(ty).aligned(variable.alignment())
-            },
-        )
+        };
+        let types = users.iter().map(accessed).collect::<Option<Vec<_>>>()?;
+        let ty = users.iter().find(|user| user.opcode() == Opcode::Load)?.ty();
+        let is_cast = |user: &Value<'c>, other: Type<'c>| {
+            user.opcode() == Opcode::Store
+                && ty.is_float()
+                && other == self.llvm.int(8 * size as u32)
+        };
+        let is_uniform =
+            users.iter().zip(types).all(|(user, other)| other == ty || is_cast(user, other));
+        if !is_uniform || ty == variable.allocated_type() || self.module.size(ty) != size {
+            return None;
+        }
+        for store in users.into_iter().filter(|user| accessed(user) != Some(ty)) {
+            self.build.before(store);
+            store.set_operand(0, self.build.cast(Opcode::BitCast, store.operand(0), ty));
+        }
+        self.build.before(variable);
+        Some(self.build.alloca(ty).aligned(variable.alignment()))
     }
 
     /// An x86 intrinsic that mixes lanes or compares, as ordinary instructions.

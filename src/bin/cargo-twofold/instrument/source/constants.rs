@@ -199,6 +199,21 @@ pub struct Entry {
     pub number: Carried,
 }
 
+/// The inexact entries, if `bytes` are `floats` in order. Equal bits may then have different errors.
+fn as_array(bytes: &[u8], floats: &[Float]) -> Option<Vec<Entry>> {
+    let width = [4, 8].into_iter().find(|width| width * floats.len() == bytes.len())?;
+    let entry = |(index, (bytes, float)): (usize, (&[u8], &Float))| {
+        let single = || Some(f64::from(f32::from_ne_bytes(bytes.try_into().ok()?)));
+        let value = bytes.try_into().ok().map(f64::from_ne_bytes).or_else(single)?;
+        let number = float.matching(value, width == 4)?;
+        Some(Entry { offset: index * width, is_single: width == 4, number })
+    };
+    let mut entries: Vec<_> =
+        bytes.chunks(width).zip(floats).enumerate().map(entry).collect::<Option<_>>()?;
+    entries.retain(|entry| entry.number.error != 0.0 || entry.number.radius != 0.0);
+    (floats.len() > 1).then_some(entries)
+}
+
 impl Sources<'_> {
     fn mentioned(&self, used: &Use, mention: &Mention) -> Rc<[Float]> {
         let key = std::ptr::from_ref(mention).addr();
@@ -257,24 +272,24 @@ impl Sources<'_> {
         }
         // By width and magnitude. Of two on one line, the inexact one is the safer guess.
         let mut known = HashMap::<(bool, u64), (u32, Float)>::new();
-        let mut learn = |distance: u32, floats: Rc<[Float]>| {
-            for (float, is_single) in
-                floats.iter().flat_map(|&float| [(float, false), (float, true)])
-            {
-                let x = if is_single { float.single } else { float.double };
-                let old =
-                    known.entry((is_single, x.value.abs().to_bits())).or_insert((distance, float));
-                if old.0 == distance && x.error != 0.0 {
-                    old.1 = float;
-                }
+        let candidates = match name.and_then(|name| syn::parse_str(name).ok()) {
+            Some(name) => vec![(0, self.floats(&used.file, &name))],
+            None if !used.file.may_have_floats() && bytes.len() < 256 => Vec::new(),
+            None => {
+                let nearest = used.mentions(false).into_iter().take(60);
+                nearest.map(|near| (used.distance(near), self.mentioned(used, near))).collect()
             }
         };
-        match name.and_then(|name| syn::parse_str(name).ok()) {
-            Some(name) => learn(0, self.floats(&used.file, &name)),
-            None if !used.file.may_have_floats() && bytes.len() < 256 => {}
-            None => {
-                for mention in used.mentions(false).into_iter().take(60) {
-                    learn(used.distance(mention), self.mentioned(used, mention));
+        for (distance, floats) in candidates {
+            if let Some(entries) = as_array(bytes, &floats).filter(|_| distance == 0) {
+                return entries;
+            }
+            for (&float, is_single) in floats.iter().flat_map(|x| [(x, false), (x, true)]) {
+                let x = if is_single { float.single } else { float.double };
+                let key = (is_single, x.value.abs().to_bits());
+                let old = known.entry(key).or_insert((distance, float));
+                if old.0 == distance && x.error != 0.0 {
+                    old.1 = float;
                 }
             }
         }

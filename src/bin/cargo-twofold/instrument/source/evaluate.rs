@@ -327,7 +327,9 @@ impl Machine<'_, '_> {
                 self.evaluate(&arm.body)?
             }
             Expr::Return(exit) => {
-                return Err(Exit::Return(self.all(exit.expr.as_deref())?.pop().unwrap_or_default()));
+                return Err(Exit::Return(
+                    self.all(exit.expr.as_deref())?.pop().unwrap_or_default(),
+                ));
             }
             Expr::Break(_) => return Err(Exit::Break),
             Expr::Continue(_) => return Err(Exit::Continue),

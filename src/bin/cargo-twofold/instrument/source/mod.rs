@@ -17,6 +17,9 @@ use crate::build::normalised;
 use crate::build::plan::{Plan, Unit};
 use crate::build::workspace::has_floats;
 
+/// rustdoc sets this for a doctest that it builds alone.
+pub const DOCTEST_OFFSET: &str = "UNSTABLE_RUSTDOC_TEST_LINE";
+
 /// Whose code it is.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -144,7 +147,6 @@ impl<'a> Sources<'a> {
         let is_test = if self.unit.is_all_test {
             !self.listing.linked.contains(&file.path)
                 || self.unit.is_doctest && name.contains("rust_out::")
-                || name.contains("doctest_")
         } else {
             self.unit.has_harness
                 && (name.split("::").any(|segment| matches!(segment, "test" | "tests"))
@@ -154,6 +156,19 @@ impl<'a> Sources<'a> {
                     }))
         };
         if is_test { Role::Test } else { Role::Subject }
+    }
+
+    /// A line and a column as they are in `file`. A doctest's own are those of rustdoc's excerpt.
+    pub fn position(&self, file: &File, role: Role, line: u32, column: u32) -> (u32, u32) {
+        if !self.unit.is_doctest || role != Role::Test {
+            return (line, column);
+        }
+        let offset = std::env::var(DOCTEST_OFFSET).ok().and_then(|offset| offset.parse().ok());
+        let line = line.saturating_add_signed(offset.unwrap_or(0)).max(1);
+        let text = fs::read_to_string(&file.path).unwrap_or_default();
+        let row = text.lines().nth(line as usize - 1).unwrap_or_default();
+        let margin = row.find("/// ").or(row.find("//! ")).map_or(0, |start| start as u32 + 4);
+        (line, column + margin)
     }
 
     /// The name of the test, if the function is the `main` of one that has no harness.

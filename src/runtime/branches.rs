@@ -7,7 +7,7 @@ use twofold::trace::carried::{self, Carried};
 use crate::blame::tape::WordMap;
 use crate::process::{self, SETTINGS};
 use crate::protocol::context::Context;
-use crate::protocol::twin::Number;
+use crate::protocol::twin::{Number, Tier};
 use crate::results::tally::blame_fields;
 use crate::thread::Thread;
 
@@ -85,7 +85,12 @@ impl Thread {
             history.gaps = [a.gap(b).abs(), history.gaps[0], history.gaps[1]];
         }
         let name = ["?", "==", ">", ">=", "<", "<=", "!=", "?"][predicate as usize & 7];
-        if exact != plain && self.flips(context, name, sides, is_single, is_converging) {
+        // Constants, and what a test itself made, are meant as the floats that they are.
+        let are_constants = sides.iter().all(|side| side.mark.tier() == Tier::Own);
+        let is_open = exact != plain
+            && !are_constants
+            && !self.test.is_checking(sides, matches!(name, "==" | "!="));
+        if is_open && self.flips(context, name, sides, is_single, is_converging) {
             exact
         } else {
             plain

@@ -11,7 +11,7 @@ fn every_float_that_is_handed_over_is_judged_and_no_distance_is() {
     let user = Workspace::copy_of("checks");
     let run = user
         .tracked("test --tests --relative 1e-9 --json target/report.json")
-        .expect(1, &["2 of 24 tests yielded no result"]);
+        .expect(1, &["2 of 26 tests yielded no result"]);
     let names =
         run.stdout.lines().filter_map(|line| line.strip_prefix("test ")?.strip_suffix(" ... ok"));
     let report = user.report("target/report.json");

@@ -64,6 +64,16 @@ impl Thread {
             if is_of_itself(op, a, b, result) {
                 result = Carried::exact(result.value);
             }
+            if self.rounds_by_magic::<W>(op, a, b) {
+                let error = a.error.round_ties_even();
+                let may_cross = (a.error - error).abs() + a.radius > 0.5;
+                let carried = Carried::within::<W>(result.value, error, may_cross.into());
+                return self.originate(
+                    Cause::new(context, Op::RoundTiesEven as u8),
+                    context,
+                    carried,
+                );
+            }
             self.test.note_absorption(absorbs::<W>(a, b));
         } else if N == 1 && result.radius == f64::INFINITY {
             result = Carried::at_edge::<W>(op, a, result.value).unwrap_or(result);
@@ -79,11 +89,28 @@ impl Thread {
         let (source, mut amplifier, is_amplified) =
             heritage::<W, N>(op, here, &operands, result, weight);
         if is_amplified {
-            let is_distance = matches!(op, Op::Add | Op::Sub)
-                && self.is_distance(context, [operands[0].mark, operands[N - 1].mark]);
-            amplifier = if is_distance { Cause::new(context, cause::DISTANCE).id() } else { here };
+            amplifier = match op {
+                Op::Add | Op::Sub
+                    if self.is_distance(context, [operands[0].mark, operands[N - 1].mark]) =>
+                {
+                    Cause::new(context, cause::DISTANCE).id()
+                }
+                Op::Sqrt | Op::Hypot if cause::is_distance(amplifier) => amplifier,
+                _ => here,
+            };
         }
         Number { carried: result, mark: Mark::new(source, amplifier, stamp) }
+    }
+
+    /// Whether this is the second step of `(x + 2^52) - 2^52` or its kin, whose rounding is the point
+    /// and no error.
+    #[inline(always)]
+    fn rounds_by_magic<W: Width>(&self, op: Op, a: Carried, b: Carried) -> bool {
+        let shift = if op == Op::Add { -b.value } else { b.value };
+        let units = shift.abs() * W::epsilon().widen();
+        (units == 1.0 || units == 1.5)
+            && b.error == 0.0
+            && self.tape.has_just_shifted(a.pair(), shift)
     }
 
     /// [`Self::operate`] for the four operators where nothing is out of the ordinary, which is most

@@ -37,6 +37,10 @@ pub fn fault_code(kind: FaultKind) -> u16 {
     }
 }
 
+pub fn is_distance(id: u16) -> bool {
+    Cause::of(id).code() == DISTANCE
+}
+
 /// Added to an operation's id, this makes that of a constant which it uses.
 pub const ITS_CONSTANT: u16 = SLOTS as u16;
 const SLOTS: usize = 1 << (Mark::ID_BITS - 1);

@@ -97,6 +97,20 @@ impl Tape {
         self.position % LENGTH + 1 < self.entries.len()
     }
 
+    /// Whether `sum` is some `x + shift`, made no further back than a vector has lanes.
+    #[cold]
+    pub fn has_just_shifted(&self, sum: Tf64, shift: f64) -> bool {
+        (self.position.saturating_sub(16)..self.position).any(|position| {
+            let Entry { cause, operands: [x, y], result, .. } = self.entries[position % LENGTH];
+            let added = match cause.op() {
+                Some(Op::Add) => y.value(),
+                Some(Op::Sub) => -y.value(),
+                _ => return false,
+            };
+            added == shift && x.value().abs() < shift.abs() && identity(result) == identity(sum)
+        })
+    }
+
     /// The entries that were ever pushed.
     pub fn len(&self) -> usize {
         self.position

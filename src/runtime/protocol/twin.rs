@@ -138,7 +138,8 @@ fn unseen_or_given(value: f64, parts: &[(Granule, u32)]) -> Number {
     };
     match parts.iter().find(is_match) {
         Some(&([_, last], _)) => {
-            Number { carried: Carried::unknown(value), mark: Mark(last & (Mark::SINGLE - 1)) }
+            let mark = Mark::new(Mark(last).source(), 0, Mark(last).stamp());
+            Number { carried: Carried::unknown(value), mark }
         }
         None => Number::given(value),
     }

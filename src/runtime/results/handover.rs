@@ -6,7 +6,7 @@
 use std::sync::Mutex;
 
 use super::tally::Outcome;
-use crate::blame::cause::{self, Cause};
+use crate::blame::cause;
 use crate::process::{self, locked};
 use crate::protocol::context::Context;
 use crate::protocol::returning;
@@ -73,8 +73,7 @@ impl Test {
                 return None;
             }
             for operand in operands.iter().filter(|operand| operand.mark.stamp() != stamp) {
-                let (inputs, size) = (&mut self.current.inputs, operand.carried.value.abs());
-                *inputs = if size > *inputs { size } else { *inputs };
+                self.note_input(operand);
                 let is_result = operand.mark.tier() == Tier::Fresh && operand.mark.epoch() != 0;
                 if is_listing && is_result && self.consumed.len() < self.consumed.capacity() {
                     self.consumed.push(*operand);
@@ -83,6 +82,36 @@ impl Test {
             (self.latest, self.ended_by_comparing) = (context, false);
         }
         Some(stamp)
+    }
+
+    /// An earlier result that is all error brings along the size of what it came from.
+    #[inline(always)]
+    fn note_input(&mut self, Number { carried: x, mark }: &Number) {
+        let is_noise = x.error.abs() + x.error.abs() > x.value.abs();
+        let size = if is_noise { self.calls[mark.epoch()].inputs } else { x.value.abs() };
+        self.current.inputs = if size > self.current.inputs { size } else { self.current.inputs };
+    }
+
+    /// Whether a comparison is the test's own check, though the code under test makes it: of a result
+    /// for equality with what else the test passed in, or of a distance with a tolerance.
+    pub fn is_checking(&self, sides: &[Number; 2], is_equality: bool) -> bool {
+        let is_result = |side: &Number| side.mark.tier() != Tier::Own;
+        let is_passed_in = |side: &Number| side.mark.epoch() != self.epoch;
+        let is_measured = |x: &Number, limit: &Number| {
+            cause::is_distance(x.mark.amplifier())
+                && limit.mark.amplifier() == 0
+                && limit.carried.value != 0.0
+        };
+        // A test for zero in the midst of a computation is a guard.
+        let is_guard =
+            self.latest != Context(0) && sides.iter().any(|side| side.carried.value == 0.0);
+        self.epoch != 0
+            && (is_equality
+                && !is_guard
+                && sides.iter().all(is_passed_in)
+                && sides.iter().any(is_result)
+                || is_measured(&sides[0], &sides[1])
+                || is_measured(&sides[1], &sides[0]))
     }
 
     #[inline(always)]
@@ -132,9 +161,7 @@ impl Thread {
             (self.test.latest, self.test.ended_by_comparing) = (context, false);
             for operand in operands {
                 if operand.mark.stamp() != self.test.stamp() {
-                    let (inputs, size) =
-                        (&mut self.test.current.inputs, operand.carried.value.abs());
-                    *inputs = if size > *inputs { size } else { *inputs };
+                    self.test.note_input(operand);
                     self.note_earlier(operand);
                 }
             }
@@ -254,8 +281,7 @@ impl Thread {
         is_stand_in: bool,
     ) {
         let (x, epoch) = (number.carried, number.mark.epoch());
-        if x.radius < f64::INFINITY && Cause::of(number.mark.amplifier()).code() == cause::DISTANCE
-        {
+        if x.radius < f64::INFINITY && cause::is_distance(number.mark.amplifier()) {
             return;
         }
         let call =
@@ -263,9 +289,9 @@ impl Thread {
         // A true zero has no relative error, so its noise is measured against the call's inputs.
         let epsilon = if is_single { f32::EPSILON.into() } else { f64::EPSILON };
         let has_absorbed = call.has_absorbed || is_stand_in && self.test.current.has_absorbed;
-        let is_noise = (x.value + x.error).abs() <= x.radius
-            && !has_absorbed
-            && x.value.abs() <= 65536.0 * epsilon * call.inputs;
+        let is_zero = (x.value + x.error).abs() <= x.radius.max(4.0 * epsilon * x.value.abs());
+        let may_be_false = has_absorbed && x.value.abs() <= x.radius;
+        let is_noise = is_zero && !may_be_false && x.value.abs() <= 65536.0 * epsilon * call.inputs;
         let size = if is_noise && call.inputs.is_finite() { call.inputs } else { 0.0 };
         self.judge(Outcome {
             kind,

@@ -26,7 +26,9 @@ pub fn floats_in(
         let is_float = |x: &Number| {
             !(x.is_given() || x.carried.radius == f64::INFINITY && x.mark.amplifier() == 0)
         };
-        offset += match double.filter(is_float) {
+        // An exact `f32` with zeros behind it has the looks of a subnormal `f64`.
+        let is_padded = |double: &Number| double.carried.value.is_subnormal() && is_float(&single);
+        offset += match double.filter(|double| is_float(double) && !is_padded(double)) {
             Some(double) => (visit(offset, double, false), 8).1,
             None if is_float(&single) => (visit(offset, single, true), 4).1,
             None => 1,

@@ -130,6 +130,20 @@ impl Blame {
     }
 }
 
+impl Worst {
+    /// Whether the code added little to the error that its constants and inputs came with.
+    pub fn is_from_constants(&self) -> bool {
+        let share = |is_constant: bool| {
+            let sources = self
+                .blame
+                .iter()
+                .filter(|blame| blame.is_source() && blame.operation.is_empty() == is_constant);
+            sources.map(|blame| blame.amount.abs()).sum::<f64>()
+        };
+        share(true) > 100.0 * share(false)
+    }
+}
+
 /// The line that magnified the error most, or else that added most to it.
 pub fn cause_of(tally: &Tally) -> &Place {
     let blame = &tally.worst.blame;
@@ -364,15 +378,16 @@ impl Findings {
         self.causes.sort_by_key(|cause| {
             let worst = &cause.result.worst;
             let is_certain = worst.error.abs() > worst.uncertainty;
-            // A zero that came out as noise has lost all its digits, and has seldom done harm.
-            let is_noise = worst.value.parse().is_ok_and(|value: f64| {
-                (value + worst.error).abs() <= worst.uncertainty + 1e-3 * value.abs()
-                    && value.abs() < 1e-10
-            });
+            // A tiny residual has lost all its digits, and has seldom done harm.
+            let tiny = if worst.is_single { 1e-5 } else { 1e-11 };
+            let is_noise = worst.correct_digits < 3
+                && worst.value.parse().is_ok_and(|value: f64| {
+                    (tiny * tiny * tiny..tiny).contains(&(value.abs() + worst.error.abs()))
+                });
             (
                 cause.status.rank(),
                 !is_certain,
-                is_noise,
+                is_noise || worst.is_from_constants(),
                 Reverse(worst.digits_lost),
                 Reverse(cause.count),
             )

@@ -61,7 +61,8 @@ impl<'a> Reference<'a> {
             again.status == self.plain.status && first.listed.len() == second.listed.len();
         self.noisy_results =
             first.listed.iter().zip(&second.listed).map(|(a, b)| self.differ(a, b)).collect();
-        let varies = noise.as_ref().is_none_or(|noise| !noise.is_empty())
+        // The harness of a test prints its time.
+        let varies = !self.is_test && noise.as_ref().is_none_or(|noise| !noise.is_empty())
             || self.noisy_results.contains(&true);
         // Numbers that vary are taken for times, if there is a clock and nothing else to explain them.
         let is_explained =

@@ -44,6 +44,10 @@ impl Point {
         Self([x * cos - y * sin, x * sin + y * cos, z])
     }
 
+    pub fn x_only(self) -> Self {
+        Self([self.0[0] * 2.0, 0.0, 0.0])
+    }
+
     pub fn distance(self, other: Self) -> f64 {
         (0..3).map(|axis| (self.0[axis] - other.0[axis]).powi(2)).sum::<f64>().sqrt()
     }

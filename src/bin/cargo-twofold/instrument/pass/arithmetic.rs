@@ -53,53 +53,22 @@ impl<'c> Function<'_, '_, 'c> {
             }
             SIToFP | UIToFP => self.cast_from_integer(instruction),
             _ => {
-                let (op, operands) = match self.rounded_by_magic(instruction) {
-                    Some(x) => (Op::RoundTiesEven, vec![x]),
-                    None => {
-                        let op = [
-                            (FAdd, Op::Add),
-                            (FSub, Op::Sub),
-                            (FMul, Op::Mul),
-                            (FDiv, Op::Div),
-                            (FRem, Op::Rem),
-                        ]
-                        .into_iter()
-                        .find(|pair| pair.0 == opcode);
-                        (op.map_or(Op::Convert, |pair| pair.1), instruction.operands().collect())
-                    }
-                };
+                let op = [
+                    (FAdd, Op::Add),
+                    (FSub, Op::Sub),
+                    (FMul, Op::Mul),
+                    (FDiv, Op::Div),
+                    (FRem, Op::Rem),
+                ]
+                .into_iter()
+                .find(|pair| pair.0 == opcode)
+                .map_or(Op::Convert, |pair| pair.1);
                 let operands: Vec<_> =
-                    operands.into_iter().map(|value| self.operand(value)).collect();
+                    instruction.operands().map(|value| self.operand(value)).collect();
                 self.build().after(instruction);
                 self.track(instruction, op as u8, &operands, instruction.ty().lanes().1);
             }
         }
-    }
-
-    /// The `x` of `(x + 2^52) - 2^52` and its kin, whose rounding is the point and no error.
-    fn rounded_by_magic(&self, outer: Value<'c>) -> Option<Value<'c>> {
-        let constant = |value: Value<'c>| {
-            if value.opcode() == Opcode::Freeze {
-                value.operand(0).as_float()
-            } else {
-                value.as_float()
-            }
-        };
-        let shift = |step: Value<'c>| match step.opcode() {
-            Opcode::FAdd => constant(step.operand(1)),
-            Opcode::FSub => constant(step.operand(1)).map(|x| -x),
-            _ => None,
-        };
-        let (back, unit) = (
-            shift(outer)?,
-            if outer.ty().shape() == Shape::Single { 8_388_608.0 } else { 4_503_599_627_370_496.0 },
-        );
-        // The inner result is by now the runtime's, whose last argument is the program's own.
-        let inner = Some(outer.operand(0))
-            .filter(|call| call.is_call() && [unit, 1.5 * unit].contains(&back.abs()))?
-            .arguments()
-            .pop()?;
-        (shift(inner)? == -back && constant(inner.operand(0)).is_none()).then(|| inner.operand(0))
     }
 
     /// Tracks the first `lanes` of `result`, and has its users take what the runtime returns. Any

@@ -106,6 +106,9 @@ pub fn instrument<'c>(
         let role = match sources.role(&file, location.line, &name, is_own) {
             _ if location.file.is_empty() => Role::Std,
             Role::Subject | Role::Tool if is_in_test => Role::Test,
+            Role::Subject | Role::Tool if !file.library.is_empty() && only_forwards(function) => {
+                Role::Std
+            }
             role => role,
         };
         let test = tests
@@ -126,6 +129,18 @@ pub fn instrument<'c>(
         },
     );
     module.verify()
+}
+
+/// Whether a function just passes its floats on to another, as those of num-traits do. Its line says
+/// nothing to a reader, so its caller's stands for it.
+fn only_forwards(function: Value<'_>) -> bool {
+    let parameters = function.parameters();
+    let mut steps =
+        function.instructions().into_iter().filter(|step| step.is_call() || step.ty().is_float());
+    !parameters.is_empty()
+        && parameters[0].ty().is_float()
+        && steps.next().is_some_and(|call| call.is_call() && call.arguments() == parameters)
+        && steps.next().is_none()
 }
 
 /// For a module that could not be instrumented: the runtime reports it, if it has arithmetic.

@@ -164,7 +164,7 @@ impl<'a> Sources<'a> {
             return (line, column);
         }
         let offset = std::env::var(DOCTEST_OFFSET).ok().and_then(|offset| offset.parse().ok());
-        let line = line.saturating_add_signed(offset.unwrap_or(0)).max(1);
+        let line = line.saturating_add_signed(offset.unwrap_or(1) - 1).max(1);
         let text = fs::read_to_string(&file.path).unwrap_or_default();
         let row = text.lines().nth(line as usize - 1).unwrap_or_default();
         let margin = row.find("/// ").or(row.find("//! ")).map_or(0, |start| start as u32 + 4);

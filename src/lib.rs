@@ -44,7 +44,6 @@ compile_error!(
 mod budget;
 mod double_double;
 mod eft;
-mod forward;
 mod interop;
 pub mod iter;
 mod math;
@@ -54,6 +53,7 @@ mod scalar;
 pub mod stats;
 #[cfg(feature = "std")]
 pub mod trace;
+mod tracked;
 mod vector;
 
 pub use budget::{Budget, BudgetExceeded};

@@ -1,7 +1,7 @@
 //! approx, which compares values only: 0.5 for nalgebra and ndarray, and the current release.
 
 use crate::Scalar;
-use crate::forward::Tracked;
+use crate::tracked::Tracked;
 
 macro_rules! approx_traits {
     ($number:ident) => {

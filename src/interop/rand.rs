@@ -5,7 +5,7 @@ use rand::distr::uniform::{Error, SampleBorrow, SampleUniform, UniformSampler};
 use rand::distr::{Distribution, Open01, OpenClosed01, StandardUniform};
 
 use crate::Scalar;
-use crate::forward::Tracked;
+use crate::tracked::Tracked;
 
 macro_rules! sampling {
     ($number:ident) => {

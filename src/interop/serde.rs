@@ -6,9 +6,9 @@ use core::marker::PhantomData;
 use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::forward::Tracked;
 use crate::number::parse::parse_plain;
 use crate::number::text_buffer::TextBuffer;
+use crate::tracked::Tracked;
 use crate::{ParseTwofoldError, Scalar, Tf64, Twofold};
 
 /// In a human-readable format, the string `value[error]`, since JSON has no infinity or NaN and its

@@ -8,8 +8,8 @@ use simba::scalar::{ComplexField, Field, RealField, SubsetOf, SupersetOf};
 use simba::simd::{PrimitiveSimdValue, SimdValue};
 
 use crate::Scalar;
-use crate::forward::Tracked;
 use crate::math::Op;
+use crate::tracked::Tracked;
 
 /// simba's features choose between std's functions and libm's, so the value is its own.
 macro_rules! functions {

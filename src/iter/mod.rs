@@ -1,28 +1,15 @@
 //! `Sum`, `Product` and iterator adaptors. Values follow the iterator's order, as std's do.
 
 mod running;
+mod term;
 
 use core::iter::{FusedIterator, Product, Sum};
 
 pub(crate) use self::running::Running;
 use self::running::sum_in_order;
+pub use self::term::Term;
+use self::term::sealed;
 use crate::{Budget, BudgetExceeded, Scalar, Twofold};
-
-/// An item that can be summed into a twofold: `f32`, `f64`, their twofolds, and references to
-/// those. The trait is sealed.
-pub trait Term: sealed::Sealed {
-    /// The plain float type.
-    type Plain: Scalar;
-
-    /// The item as a twofold. A plain float is exact.
-    fn into_twofold(self) -> Twofold<Self::Plain>;
-}
-
-mod sealed {
-    pub trait Sealed {
-        const HAS_ERROR: bool;
-    }
-}
 
 macro_rules! terms {
     ($([$($generics:tt)*] $term:ty => $plain:ty, $has_error:literal;)*) => {$(

@@ -117,6 +117,18 @@ impl Op {
         }
     }
 
+    /// The number of its operands.
+    #[cfg(feature = "std")]
+    pub fn arity(self) -> usize {
+        use Op::*;
+        match self {
+            MulAdd | Clamp => 3,
+            Add | Sub | Mul | Div | Rem | AbsSub | Copysign | Min | Max | Midpoint => 2,
+            DivEuclid | RemEuclid | Pow | Hypot | Log | Atan2 => 2,
+            _ => 1,
+        }
+    }
+
     /// Whether an infinite result of these finite operands is a pole rather than an overflow.
     fn is_at_pole(self, operands: &[Tf64]) -> bool {
         let is_exactly = |index: usize, pole: f64| {

@@ -5,10 +5,11 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 
+use super::base::input::Input;
+use super::base::tree::split_point;
 use super::exact::bound;
 use super::exact::terms::{Form, Products, Tally, Terms, Values};
-use super::tree::split_point;
-use super::{Backend, ExactAccumulator, Input, Summand};
+use super::{Backend, ExactAccumulator, Summand};
 use crate::vector::precompiled;
 use crate::{Scalar, Twofold};
 

@@ -4,34 +4,11 @@ use std::cmp::Ordering;
 
 use twofold::trace::carried::{self, Carried};
 
-use crate::blame::tape::WordMap;
 use crate::process::{self, SETTINGS};
 use crate::protocol::context::Context;
 use crate::protocol::twin::{Number, Tier};
-use crate::results::tally::blame_fields;
 use crate::thread::Thread;
-
-/// What a run that will be compared remembers of one comparison.
-#[derive(Clone, Copy, Default)]
-pub struct History {
-    /// How far its sides were apart, latest first.
-    gaps: [f64; 3],
-    is_converging: bool,
-    /// Whether the journal has a flip of it while it was not converging, and one while it was.
-    is_listed: [bool; 2],
-}
-
-pub type Histories = WordMap<u32, History>;
-
-impl History {
-    /// Whether the sides have been closing in, and not by a counter's even steps.
-    fn closes_in(&self) -> bool {
-        let [last, before, earliest] = self.gaps;
-        let is_even =
-            ((earliest - before) - (before - last)).abs() < 0.01 * last || earliest == 0.0;
-        last < before && before < earliest && !is_even
-    }
-}
+use crate::thread::tally::blame_fields;
 
 /// LLVM's predicate has a bit for each outcome that makes it true.
 fn holds(predicate: u32, order: Option<Ordering>) -> bool {

@@ -1,8 +1,13 @@
 //! The statistics from exact sums, in exact arithmetic.
 
-use super::Spread;
 use crate::reduce::exact::dyadic::Dyadic;
 use crate::{ExactAccumulator, Scalar};
+
+#[derive(Clone, Copy)]
+pub(super) enum Spread {
+    Variance,
+    Deviation,
+}
 
 pub(super) fn mean<T: Scalar>(sum: &ExactAccumulator<T>, count: u64) -> T {
     if count == 0 {

@@ -27,6 +27,7 @@ mod spread;
 pub use moments::Moments;
 pub use running::{cumulative_sum, rolling_mean, rolling_std_dev, rolling_sum, rolling_variance};
 
+use self::exact::Spread;
 use crate::reduce::exact::bound::settled;
 use crate::reduce::exact::terms::{Squares, Tally, Terms, Values};
 use crate::vector::precompiled;
@@ -146,12 +147,6 @@ pub fn nan_variance<T: Scalar>(x: &[T], ddof: usize) -> T {
 #[inline]
 pub fn nan_std_dev<T: Scalar>(x: &[T], ddof: usize) -> T {
     spread_of::<T, true>(x, ddof, Spread::Deviation)
-}
-
-#[derive(Clone, Copy)]
-enum Spread {
-    Variance,
-    Deviation,
 }
 
 #[track_caller]

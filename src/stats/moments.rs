@@ -1,6 +1,6 @@
 //! The statistics of a stream.
 
-use super::{Spread, exact};
+use super::exact::{self, Spread};
 use crate::reduce::exact::dyadic::Dyadic;
 use crate::{ExactAccumulator, Scalar};
 

@@ -7,7 +7,8 @@
 use core::iter::FusedIterator;
 use core::ops::Range;
 
-use super::{Moments, Spread, exact};
+use super::Moments;
+use super::exact::{self, Spread};
 use crate::eft::{two_product, two_sum};
 use crate::reduce::exact::dyadic::Dyadic;
 use crate::reduce::exact::estimate::Estimate;

@@ -4,7 +4,7 @@
 //! digits by which the mean outweighs the deviation. But then the elements are within a factor of two
 //! of a shift near the mean, and taking that off is exact (Sterbenz).
 
-use super::Spread;
+use super::exact::Spread;
 use crate::reduce::exact::bound::tally;
 use crate::reduce::exact::estimate::Estimate;
 use crate::reduce::exact::terms::{Form, Products, Squares, Tally, Terms, Values};

@@ -20,38 +20,23 @@
 //! println!("{report}");
 //! ```
 
-mod branches;
+mod analysis;
+mod bound;
 #[doc(hidden)]
 pub mod carried;
-mod chunks;
-mod derivative;
-mod display;
-mod explain;
 mod judge;
-mod linear;
 mod number;
-mod origin;
-mod recorder;
-mod recording;
-#[cfg(feature = "rug")]
-mod replay;
 mod report;
-mod rerun;
 mod search;
-mod sum;
-mod sweep;
 mod tape;
-mod uncertainty;
-mod verdict;
-mod word_map;
 
-pub use judge::{Computation, Judgement, Rejection, judge, judge_with_limit};
-pub use number::{Traced, Traced32, Traced64};
-pub use recorder::{record, record_with_limit, scope};
-pub use recording::{DEFAULT_LIMIT, MAX_LIMIT, Trace};
-pub use report::{
+pub use judge::judgement::{Computation, Judgement, Rejection, judge, judge_with_limit};
+pub use number::traced::{Traced, Traced32, Traced64};
+pub use number::verdict::Verdict;
+pub use report::data::{
     Amplifier, Cancellation, Fault, FaultKind, PlainConstant, Report, Source, SourceKind,
     UncertainLine, UnstableBranch,
 };
 pub use search::{Search, Worst, search};
-pub use verdict::Verdict;
+pub use tape::recorder::{record, record_with_limit, scope};
+pub use tape::recording::{DEFAULT_LIMIT, MAX_LIMIT, Trace};

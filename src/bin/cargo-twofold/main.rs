@@ -5,6 +5,7 @@
 
 mod audit;
 mod build;
+mod files;
 mod instrument;
 mod judge;
 mod options;

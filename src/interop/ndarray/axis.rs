@@ -8,11 +8,12 @@ use core::ops::Range;
 
 use ndarray::{Array, ArrayRef, ArrayView, ArrayView1, ArrayView2, Axis, Dimension, RemoveAxis, s};
 
-use crate::reduce::columns::Columns;
-use crate::reduce::short_rows::ShortRows;
-use crate::reduce::split_point;
+use super::elements;
+use crate::reduce::base::tree::split_point;
+use crate::reduce::twofold::columns::Columns;
+use crate::reduce::twofold::short_rows::ShortRows;
 use crate::vector::precompiled;
-use crate::{Scalar, Twofold, TwofoldArray};
+use crate::{Scalar, Twofold};
 
 /// A lane of this many bytes repays a call of its own.
 const LONG_LANE: usize = 192;
@@ -91,9 +92,9 @@ fn reduce_matrix<T: Scalar>(
     sums: &mut Vec<Twofold<T>>,
 ) {
     let alone = |column: usize| match &factors {
-        Factors::None => matrix.column(column).twofold_sum(),
-        Factors::Shared(vector) => matrix.column(column).twofold_dot(vector),
-        Factors::Own(own) => matrix.column(column).twofold_dot(&own.column(column)),
+        Factors::None => elements::sum(&matrix.column(column)),
+        Factors::Shared(vector) => elements::dot(&matrix.column(column), vector),
+        Factors::Own(own) => elements::dot(&matrix.column(column), &own.column(column)),
     };
     let (len, count) = matrix.dim();
     let is_in_one_piece = |view: &ArrayView2<'_, T>| view.strides()[0] == 1;

@@ -1,6 +1,7 @@
 //! ndarray: tracked numbers as elements and scalars, and accurate reductions of plain arrays.
 
 mod axis;
+mod elements;
 pub(crate) mod statistics;
 pub(crate) mod sums;
 

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use ndarray::{Array, ArrayRef, ArrayViewMut2, Axis, Dimension, RemoveAxis};
 
 use super::axis::for_each_matrix;
-use super::sums::{Blocks, assert_has_axis};
+use super::elements::{Blocks, assert_has_axis};
 use crate::stats::{self, Moments};
 use crate::{Scalar, exact_sum};
 

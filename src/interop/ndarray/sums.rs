@@ -1,13 +1,9 @@
 //! Twofold sums and dots of plain arrays.
 
-extern crate alloc;
-
-use alloc::vec::Vec;
-
 use ndarray::{Array, ArrayRef, ArrayView1, Axis, Dimension, RemoveAxis};
 
 use super::axis::{self, Factors};
-use crate::reduce::by_blocks;
+use super::elements::{self, assert_has_axis};
 use crate::{Scalar, Twofold};
 
 /// Twofold sums and dots of plain arrays. Feature `ndarray`.
@@ -67,21 +63,13 @@ pub trait TwofoldArray<T: Scalar, D: Dimension> {
 
 impl<T: Scalar, D: Dimension> TwofoldArray<T, D> for ArrayRef<T, D> {
     fn twofold_sum(&self) -> Twofold<T> {
-        if let Some(terms) = self.as_slice() {
-            return crate::sum(terms);
-        }
-        let mut terms = Blocks::new(self);
-        by_blocks(self.len(), &mut |len| crate::sum(terms.next(len)))
+        elements::sum(self)
     }
 
     fn twofold_dot(&self, other: &Self) -> Twofold<T> {
         let (shape, other_shape) = (self.shape(), other.shape());
         assert!(shape == other_shape, "dot of unequal shapes: {shape:?} and {other_shape:?}");
-        if let (Some(x), Some(y)) = (self.as_slice(), other.as_slice()) {
-            return crate::dot(x, y);
-        }
-        let (mut x, mut y) = (Blocks::new(self), Blocks::new(other));
-        by_blocks(self.len(), &mut |len| crate::dot(x.next(len), y.next(len)))
+        elements::dot(self, other)
     }
 
     fn twofold_sum_axis(&self, axis: Axis) -> Array<Twofold<T>, D::Smaller>
@@ -115,28 +103,5 @@ impl<T: Scalar, D: Dimension> TwofoldArray<T, D> for ArrayRef<T, D> {
                 other.shape()
             ),
         }
-    }
-}
-
-#[track_caller]
-pub(super) fn assert_has_axis(dimensions: usize, Axis(axis): Axis) {
-    assert!(axis < dimensions, "an array of {dimensions} dimensions has no axis {axis}");
-}
-
-/// The elements of an array in logical order, as slices.
-pub(super) struct Blocks<'a, T, D> {
-    elements: ndarray::iter::Iter<'a, T, D>,
-    buffer: Vec<T>,
-}
-
-impl<'a, T: Scalar, D: Dimension> Blocks<'a, T, D> {
-    pub fn new(array: &'a ArrayRef<T, D>) -> Self {
-        Self { elements: array.iter(), buffer: Vec::new() }
-    }
-
-    pub fn next(&mut self, len: usize) -> &[T] {
-        self.buffer.clear();
-        self.buffer.extend(self.elements.by_ref().take(len));
-        &self.buffer
     }
 }

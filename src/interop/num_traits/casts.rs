@@ -2,7 +2,7 @@
 
 use num_traits::{AsPrimitive, FromPrimitive, NumCast, ToPrimitive};
 
-use crate::forward::{Question, Tracked};
+use crate::tracked::{Question, Tracked};
 use crate::{Scalar, Tf64, Twofold};
 
 /// `NumCast` shows its source only as a primitive, which would drop a tracked source's error.

@@ -8,9 +8,10 @@ use super::fixed_point::FixedPoint;
 use super::levels::{GRANULE, MOST_TERMS};
 use super::{bins, narrow};
 use crate::Scalar;
-use crate::reduce::backend::AnyWidth;
-use crate::reduce::unit::Unit;
-use crate::reduce::{Backend, Input};
+use crate::reduce::Backend;
+use crate::reduce::base::backend::AnyWidth;
+use crate::reduce::base::input::Input;
+use crate::reduce::base::unit::Unit;
 use crate::vector::precompiled;
 
 /// Far fewer than the fixed-point digits have room for.

@@ -12,7 +12,7 @@ use super::terms::{Form, Tally, Terms};
 use super::wide::WideSum;
 use crate::Scalar;
 use crate::reduce::Backend;
-use crate::reduce::tree::block_len;
+use crate::reduce::base::tree::block_len;
 
 /// For n terms of either sign a radius grows as n and the sum as √n. Beyond this, that of `f32`
 /// lanes would often fail.

@@ -4,9 +4,13 @@ use core::cmp::Ordering;
 use core::ops::{Mul, Sub};
 
 use super::estimate::Estimate;
-use super::fixed_point::DIGITS;
 use crate::Scalar;
 use crate::scalar::{exponent, ldexp, pow2};
+
+/// The lowest digit of a sum counts 2^(32·LOWEST), which is below the least product.
+pub(crate) const LOWEST: i32 = -68;
+/// Products stay below 2^2048. The highest digit counts 2^2112, which takes 2^64 of them.
+pub(crate) const DIGITS: usize = (2112 / 32 - LOWEST) as usize + 1;
 
 /// Enough for the product of two sums, a count and the square of a float.
 const CAPACITY: usize = 2 * DIGITS + 18;

@@ -5,9 +5,9 @@
 use super::levels::{Levels, MOST_LEVELS, MOST_TERMS, Pieces, prefetch_row};
 use super::terms::{CHAINS, greatest};
 use crate::Scalar;
-use crate::reduce::Input;
-use crate::reduce::backend::AnyWidth;
-use crate::reduce::unit::Unit;
+use crate::reduce::base::backend::AnyWidth;
+use crate::reduce::base::input::Input;
+use crate::reduce::base::unit::Unit;
 use crate::scalar::{exponent, pow2};
 
 #[repr(align(64))]

@@ -1,11 +1,6 @@
 //! A fixed-point number wide enough for any sum of products of two `f64`.
 
-use super::dyadic::Dyadic;
-
-/// The lowest digit counts 2^(32·LOWEST), which is below the least product.
-pub(crate) const LOWEST: i32 = -68;
-/// Products stay below 2^2048. The highest digit counts 2^2112, which takes 2^64 of them.
-pub(crate) const DIGITS: usize = (2112 / 32 - LOWEST) as usize + 1;
+use super::dyadic::{DIGITS, Dyadic, LOWEST};
 
 /// `Σ digits[i] · 2^(32·(i + LOWEST))`. A deposit adds at most 2^95 to one digit and carries nothing,
 /// so 2^31 deposits fit between calls of `carry`.

@@ -3,7 +3,7 @@
 use fearless_simd::{Select, Simd, SimdBase, SimdFloat};
 
 use crate::Scalar;
-use crate::reduce::backend::Vectorised;
+use crate::reduce::base::backend::Vectorised;
 use crate::scalar::{exponent, lowest_place, pow2};
 
 /// At least half the largest such power, unless that is subnormal in `f64`, when it is 0. It is

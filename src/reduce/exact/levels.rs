@@ -5,8 +5,8 @@
 
 use super::offset::steps_from;
 use super::terms::CHAINS;
-use crate::reduce::prefetch::prefetch;
-use crate::reduce::unit::Unit;
+use crate::reduce::base::prefetch::prefetch;
+use crate::reduce::base::unit::Unit;
 use crate::scalar::{exponent, pow2};
 
 pub(super) const MOST_TERMS: usize = 1024;

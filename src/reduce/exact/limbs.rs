@@ -3,7 +3,7 @@
 use core::fmt;
 
 use super::ExactAccumulator;
-use super::fixed_point::DIGITS;
+use super::dyadic::DIGITS;
 use crate::Scalar;
 
 /// The length of what [`ExactAccumulator::to_limbs`] gives, for either width: 1,168 bytes.

@@ -26,7 +26,8 @@ pub(crate) use accumulator::absorb;
 pub use limbs::{DamagedState, LIMBS};
 
 use self::terms::{Form, Products, Terms, Values};
-use super::{Backend, Input};
+use super::Backend;
+use super::base::input::Input;
 use crate::Scalar;
 use crate::vector::precompiled;
 

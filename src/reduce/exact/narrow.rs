@@ -4,8 +4,8 @@ use super::levels::{GRANULE, Levels, Pieces, prefetch_row};
 use super::terms::{CHAINS, greatest};
 use crate::Scalar;
 use crate::reduce::Backend;
-use crate::reduce::backend::AnyWidth;
-use crate::reduce::unit::Unit;
+use crate::reduce::base::backend::AnyWidth;
+use crate::reduce::base::unit::Unit;
 use crate::scalar::exponent;
 
 /// `None` if the terms are too far apart, or one is zero or not finite.

@@ -35,8 +35,8 @@ use core::marker::PhantomData;
 use super::estimate::Estimate;
 use super::terms::{CHAINS, Form, Rows, Tally, Terms, greatest};
 use crate::Scalar;
-use crate::reduce::backend::AnyWidth;
-use crate::reduce::unit::Unit;
+use crate::reduce::base::backend::AnyWidth;
+use crate::reduce::base::unit::Unit;
 use crate::scalar::{exponent, pow2};
 
 /// The rows after which e is emptied, the binade is checked, and the lanes start afresh.

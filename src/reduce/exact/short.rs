@@ -18,9 +18,10 @@ use core::marker::PhantomData;
 use super::estimate::Estimate;
 use super::terms::{Form, Tally, Terms};
 use crate::Scalar;
-use crate::reduce::kernel::Block;
-use crate::reduce::method::Bounded;
-use crate::reduce::{Backend, Input};
+use crate::reduce::Backend;
+use crate::reduce::base::input::Input;
+use crate::reduce::twofold::kernel::Block;
+use crate::reduce::twofold::method::Bounded;
 use crate::scalar::least_subnormal;
 
 pub(super) const MOST_BYTES: usize = 2048;

@@ -5,7 +5,7 @@ use core::fmt;
 use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::fixed_point::{DIGITS, LOWEST};
+use super::dyadic::{DIGITS, LOWEST};
 use super::limbs::VERSION;
 use super::{DamagedState, ExactAccumulator};
 use crate::Scalar;

@@ -4,8 +4,8 @@ use core::marker::PhantomData;
 
 use super::estimate::Estimate;
 use crate::Scalar;
-use crate::reduce::prefetch::{DISTANCE, prefetch};
-use crate::reduce::unit::Unit;
+use crate::reduce::base::prefetch::{DISTANCE, prefetch};
+use crate::reduce::base::unit::Unit;
 
 /// The vectors in a row. Each has a sum of its own, which hides the latency of an addition.
 pub(super) const CHAINS: usize = 4;

@@ -3,11 +3,10 @@
 //! No twin points into the ring. The sweep knows a number by its value and error: the latest
 //! operation with that result made it, or one that did just as well.
 
-use std::collections::{BTreeMap, HashMap};
-use std::hash::{BuildHasherDefault, Hasher};
+use std::collections::BTreeMap;
 
 use twofold::Tf64;
-use twofold::trace::carried::{Op, Part};
+use twofold::trace::carried::{Op, Part, WordMap};
 
 use super::cause::{self, Cause};
 use crate::protocol::twin::{Mark, Number};
@@ -38,31 +37,6 @@ pub struct Finding {
     /// A contribution to the error, or a number of digits.
     pub amount: f64,
 }
-
-/// Hashes words that are already well mixed.
-#[derive(Default)]
-pub struct WordHasher(u64);
-
-impl Hasher for WordHasher {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
-    }
-
-    fn write_u32(&mut self, word: u32) {
-        self.write_u64(word.into());
-    }
-
-    fn write_u64(&mut self, word: u64) {
-        let mixed = u128::from(self.0 ^ word) * 0x9e37_79b9_7f4a_7c15;
-        self.0 = mixed as u64 ^ (mixed >> 64) as u64;
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
-pub type WordMap<K, V> = HashMap<K, V, BuildHasherDefault<WordHasher>>;
 
 /// A number without its sign, and the sign.
 fn identity(x: Tf64) -> ((u64, u64), f64) {
@@ -168,7 +142,7 @@ impl Sweep {
                 influence * entry.result.error();
             return;
         };
-        let operands = &operands[..arity(op)];
+        let operands = &operands[..op.arity()];
         let part = Part::of(op, operands, entry.result, influence.abs() / self.size);
         *self.sources.entry((entry.cause, "rounding")).or_default() += influence * part.rounding;
         let exposed = influence * (entry.result.error() - part.rounding);
@@ -216,14 +190,4 @@ fn largest(
     findings.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
     findings.truncate(count);
     findings
-}
-
-/// Of the operations that compiled code has.
-pub fn arity(op: Op) -> usize {
-    use Op::*;
-    match op {
-        MulAdd => 3,
-        Add | Sub | Mul | Div | Rem | AbsSub | Copysign | Min | Max | Pow | Hypot | Atan2 => 2,
-        _ => 1,
-    }
 }

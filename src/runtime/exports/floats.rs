@@ -5,7 +5,6 @@ use twofold::trace::carried::Op;
 
 use super::{Channel, thread};
 use crate::arithmetic::bits;
-use crate::blame::tape::arity;
 use crate::protocol::context::Context;
 use crate::protocol::twin::{Granule, Number, Width};
 
@@ -76,7 +75,7 @@ fn function<W: Width>(
         None => thread.special(code, context, sides[0], sides[1].carried.value, value),
         Some(Op::Sqrt) => thread.operate(Op::Sqrt, context, [sides[0]], value),
         Some(Op::Abs) => thread.operate(Op::Abs, context, [sides[0]], value),
-        Some(&op) if arity(op) == 1 => thread.operate(op, context, [sides[0]], value),
+        Some(&op) if op.arity() == 1 => thread.operate(op, context, [sides[0]], value),
         Some(&op) => thread.operate(op, context, sides, value),
     }
 }

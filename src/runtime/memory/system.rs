@@ -69,8 +69,8 @@ pub fn stack() -> Range<usize> {
 pub fn read_memory(address: usize, buffer: &mut [u8]) -> usize {
     let local = libc::iovec { iov_base: buffer.as_mut_ptr().cast(), iov_len: buffer.len() };
     let remote = libc::iovec { iov_base: address as *mut libc::c_void, iov_len: buffer.len() };
-    // SAFETY: the kernel checks `remote`, and `local` is the buffer.
     keeping_errno(|| {
+        // SAFETY: the kernel checks `remote`, and `local` is the buffer.
         unsafe { libc::process_vm_readv(libc::getpid(), &local, 1, &remote, 1, 0) }.max(0) as usize
     })
 }

@@ -3,122 +3,14 @@
 //! One that is returned is judged at once. One that comes through memory is judged when the test
 //! first uses it, or when it goes to a call that only checks it. What a test computes is never judged.
 
-use std::sync::Mutex;
-
-use super::tally::Outcome;
 use crate::blame::cause;
 use crate::process::{self, locked};
 use crate::protocol::context::Context;
 use crate::protocol::returning;
 use crate::protocol::twin::{Mark, Number, Tier};
-use crate::thread::Thread;
-
-/// The floats of earlier calls that one check can have judged.
-const MOST_CONSUMED: usize = 1 << 16;
-
-/// The tests that are running, on all threads.
-static RUNNING: Mutex<Vec<&'static str>> = Mutex::new(Vec::new());
-
-/// A call from a test into the code under test.
-#[derive(Clone, Copy, Default)]
-struct Call {
-    /// The largest number that it computed with and did not compute.
-    inputs: f64,
-    /// Whether a sum lost a term beyond the reach of the error, so that a zero may be a false one.
-    has_absorbed: bool,
-    /// Whether it took a distance, which makes results of what it was given.
-    has_measured: bool,
-    returned_an_object: bool,
-    /// The site of its last operation.
-    producer: u32,
-}
-
-#[derive(Default)]
-pub struct Test {
-    name: Option<&'static str>,
-    /// The test's latest call, which the exports keep up to date.
-    pub context: Context,
-    /// Numbers the calls that compute, from 1 and round again. It is 0 outside tests.
-    epoch: usize,
-    calls: [Call; Mark::EPOCHS],
-    current: Call,
-    /// The context of the call's latest operation, or 0.
-    latest: Context,
-    ended_by_comparing: bool,
-    /// The floats of earlier calls that this one has used.
-    consumed: Vec<Number>,
-    is_unstable: bool,
-}
-
-impl Test {
-    pub fn name(&self) -> &'static str {
-        self.name.unwrap_or_default()
-    }
-
-    pub fn is_running(&self) -> bool {
-        self.name.is_some()
-    }
-
-    pub fn note_absorption(&mut self, has_absorbed: bool) {
-        self.current.has_absorbed |= has_absorbed;
-    }
-
-    /// [`Thread::consume`] outside test code, unless that would have to allocate.
-    #[inline(always)]
-    pub fn consume_quickly(&mut self, context: Context, operands: &[Number; 2]) -> Option<u8> {
-        let (stamp, room) = (self.stamp(), self.consumed.capacity() - self.consumed.len());
-        if self.epoch != 0 {
-            let is_listing = self.consumed.len() < MOST_CONSUMED;
-            if is_listing && room < 2 {
-                return None;
-            }
-            for operand in operands.iter().filter(|operand| operand.mark.stamp() != stamp) {
-                self.note_input(operand);
-                let is_result = operand.mark.tier() == Tier::Fresh && operand.mark.epoch() != 0;
-                if is_listing && is_result && self.consumed.len() < self.consumed.capacity() {
-                    self.consumed.push(*operand);
-                }
-            }
-            (self.latest, self.ended_by_comparing) = (context, false);
-        }
-        Some(stamp)
-    }
-
-    /// An earlier result that is all error brings along the size of what it came from.
-    #[inline(always)]
-    fn note_input(&mut self, Number { carried: x, mark }: &Number) {
-        let is_noise = x.error.abs() + x.error.abs() > x.value.abs();
-        let size = if is_noise { self.calls[mark.epoch()].inputs } else { x.value.abs() };
-        self.current.inputs = if size > self.current.inputs { size } else { self.current.inputs };
-    }
-
-    /// Whether a comparison is the test's own check, though the code under test makes it: of a result
-    /// for equality with what else the test passed in, or of a distance with a tolerance.
-    pub fn is_checking(&self, sides: &[Number; 2], is_equality: bool) -> bool {
-        let is_result = |side: &Number| side.mark.tier() != Tier::Own;
-        let is_passed_in = |side: &Number| side.mark.epoch() != self.epoch;
-        let is_measured = |x: &Number, limit: &Number| {
-            cause::is_distance(x.mark.amplifier())
-                && limit.mark.amplifier() == 0
-                && limit.carried.value != 0.0
-        };
-        // A test for zero in the midst of a computation is a guard.
-        let is_guard =
-            self.latest != Context(0) && sides.iter().any(|side| side.carried.value == 0.0);
-        self.epoch != 0
-            && (is_equality
-                && !is_guard
-                && sides.iter().all(is_passed_in)
-                && sides.iter().any(is_result)
-                || is_measured(&sides[0], &sides[1])
-                || is_measured(&sides[1], &sides[0]))
-    }
-
-    #[inline(always)]
-    fn stamp(&self) -> u8 {
-        Mark::stamp_of(Tier::Fresh, self.epoch)
-    }
-}
+use crate::thread::outcome::Outcome;
+use crate::thread::test::{Call, MOST_CONSUMED, Test};
+use crate::thread::{RUNNING, Thread};
 
 impl Thread {
     /// That of the numbers which the code under test now computes.
@@ -132,12 +24,6 @@ impl Thread {
         locked(&RUNNING).push(name);
         locked(&self.tallies).begin(name);
         process::write(format_args!("test\t{name}"));
-    }
-
-    pub fn end_test(&mut self) {
-        if let Some(name) = self.test.name.take() {
-            locked(&RUNNING).retain(|running| *running != name);
-        }
     }
 
     /// A thread that is no test's own works for one of those that are running.

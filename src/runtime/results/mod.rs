@@ -1,9 +1,7 @@
-//! Which floats are results, and how they fare.
+//! Which floats are results.
 
-pub mod handover;
-pub mod listing;
+mod handover;
 mod output;
-pub mod tally;
 
 use crate::protocol::twin::{Number, Width};
 

@@ -1,9 +1,9 @@
 //! A program's results: what it prints, serialises or writes.
 
-use super::tally::Outcome;
 use crate::protocol::context::Context;
 use crate::protocol::twin::{Number, Tier};
 use crate::thread::Thread;
+use crate::thread::outcome::Outcome;
 
 impl Thread {
     /// `decimals` is the precision of a format without an exponent.

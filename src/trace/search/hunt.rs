@@ -11,7 +11,7 @@ use super::random::Random;
 use super::worst::Worst;
 use crate::Scalar;
 use crate::trace::Traced;
-use crate::trace::explain::condition::slopes_by_inputs;
+use crate::trace::analysis::condition::slopes_by_inputs;
 
 /// The promising points that are improved apart from each other, so that one peak does not draw them all.
 const CAMPS: usize = 48;

@@ -7,10 +7,10 @@ use std::vec::Vec;
 
 use crate::math::Op;
 use crate::trace::Trace;
-use crate::trace::explain::condition::slopes_by_inputs;
-use crate::trace::origin::Line;
-use crate::trace::tape::{Provenance, Step};
-use crate::trace::word_map::WordHasher;
+use crate::trace::analysis::condition::slopes_by_inputs;
+use crate::trace::analysis::word_map::WordHasher;
+use crate::trace::tape::origin::Line;
+use crate::trace::tape::steps::{Provenance, Step};
 
 /// An intermediate result, and the number near which it makes an operation ill-conditioned.
 #[derive(Clone, Copy)]

@@ -15,9 +15,8 @@ use core::panic::Location;
 
 use self::domain::Domain;
 use self::hunt::Hunt;
-use self::probe::Prober;
+use self::probe::{Prober, Settings};
 pub use self::worst::Worst;
-use super::origin::Line;
 use super::{Traced, Verdict};
 use crate::{Budget, Scalar};
 
@@ -26,7 +25,7 @@ use crate::{Budget, Scalar};
 /// It samples the ranges evenly, across magnitudes and at their ends. Then it reads the tape for the
 /// operations that can amplify an error, and moves the inputs until they do: a sum to zero, a
 /// logarithm to 1, a sine to a multiple of π, a branch to its boundary. Each input is
-/// [judged](super::judge), so one that is reported as `Exceeded` is over budget. A pass is no proof.
+/// [judged](super::judge::judgement), so one that is reported as `Exceeded` is over budget. A pass is no proof.
 ///
 /// ```
 /// use twofold::prelude::*;
@@ -74,14 +73,6 @@ pub struct Search<T, F, const N: usize> {
     domain: Domain<T, N>,
     function: RefCell<F>,
     settings: Settings,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Settings {
-    evaluations: usize,
-    seed: u64,
-    skips_ill_conditioned: bool,
-    line: Line,
 }
 
 impl<T: Scalar, F: FnMut([Traced<T>; N]) -> Traced<T>, const N: usize> Search<T, F, N> {

@@ -5,15 +5,23 @@ use std::format;
 use std::rc::Rc;
 use std::string::String;
 
-use super::Settings;
 use super::domain::{Domain, least_judged};
 use super::undefined::is_undefined;
-use crate::trace::explain::condition::sensitivity;
-use crate::trace::judge::judge_at;
-use crate::trace::recorder::Contrary;
-use crate::trace::rerun::Rerun;
+use crate::trace::analysis::condition::sensitivity;
+use crate::trace::judge::judgement::judge_at;
+use crate::trace::judge::rerun::Rerun;
+use crate::trace::tape::origin::Line;
+use crate::trace::tape::recorder::Contrary;
 use crate::trace::{DEFAULT_LIMIT, Judgement, Traced, Verdict};
 use crate::{Budget, BudgetExceeded, Scalar};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Settings {
+    pub evaluations: usize,
+    pub seed: u64,
+    pub skips_ill_conditioned: bool,
+    pub line: Line,
+}
 
 /// An error that moving each input by this many times ε would explain is the problem's own.
 const BACKWARD_ERROR: f64 = 16.0;

@@ -4,8 +4,8 @@ use std::vec::Vec;
 
 use crate::Scalar;
 use crate::double_double::Dd;
-use crate::trace::sweep::Sweep;
-use crate::trace::tape::{Provenance, Step};
+use crate::trace::analysis::sweep::Sweep;
+use crate::trace::tape::steps::{Provenance, Step};
 use crate::trace::{Trace, Traced};
 
 /// Whether `y` is NaN in exact arithmetic, along the branches that this run took.

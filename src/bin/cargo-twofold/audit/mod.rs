@@ -20,6 +20,7 @@ use std::io::{self, Read, Write};
 pub use cell::Mark;
 use report::{Report, Section};
 use sums::Sums;
+pub use table::Options;
 
 const USAGE: &str = "usage: audit [OPTIONS] [FILE]
 
@@ -30,12 +31,6 @@ Options:
   --column NAME      Audit this column, given by name or by number from 1; may be repeated
   --decimal-comma    Read 1,234 as a little over one
   --decimal-point    Read 1,234 as over a thousand";
-
-#[derive(Default)]
-pub struct Options {
-    pub columns: Vec<String>,
-    pub mark: Option<Mark>,
-}
 
 pub fn run(mut arguments: impl Iterator<Item = OsString>) -> Result<(), String> {
     let print = |text: &str| io::stdout().write_all(text.as_bytes()).map_err(|e| e.to_string());

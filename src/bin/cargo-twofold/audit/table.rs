@@ -2,7 +2,6 @@
 
 use std::io::{self, Read};
 
-use super::Options;
 use super::cell::{Cell, Mark, fault};
 use super::column::Column;
 use super::layout::Layout;
@@ -14,6 +13,12 @@ use super::report::Report;
 /// The layout is told from this many lines or bytes.
 const SAMPLE: (usize, usize) = (4000, 1 << 22);
 const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
+
+#[derive(Default)]
+pub struct Options {
+    pub columns: Vec<String>,
+    pub mark: Option<Mark>,
+}
 
 pub struct Table {
     layout: Layout,

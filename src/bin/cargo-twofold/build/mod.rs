@@ -6,9 +6,6 @@ mod toolchain;
 pub mod workspace;
 pub mod wrapper;
 
-use std::fs;
-use std::path::{Component, Path, PathBuf};
-
 use anyhow::{Context, Result};
 
 use self::plan::Plan;
@@ -27,24 +24,4 @@ pub fn cargo(options: &Options, plan: &Plan) -> Result<u8> {
     system::outlive_interrupts();
     let status = system::wait(&mut cargo.spawn().context("cannot start cargo")?, None)?;
     Ok(status.map_or(u8::MAX, system::exit_code))
-}
-
-/// Another run never sees half of the file.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
-    let draft = path.with_extension(format!("{}.draft", std::process::id()));
-    fs::write(&draft, bytes)
-        .and_then(|()| fs::rename(&draft, path))
-        .with_context(|| format!("cannot write {}", path.display()))
-}
-
-/// Without `.` and `..`, but with its links.
-pub fn normalised(path: &Path) -> PathBuf {
-    path.components().fold(PathBuf::new(), |mut path, component| {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir => drop(path.pop()),
-            _ => path.push(component),
-        }
-        path
-    })
 }

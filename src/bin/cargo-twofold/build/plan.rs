@@ -192,5 +192,5 @@ impl Plan {
 fn located(path: &Path, root: &Path) -> Result<PathBuf> {
     let found = if path.exists() { absolute(path)? } else { root.join(path) };
     ensure!(found.exists(), "--skip: there is no {}", path.display());
-    Ok(super::normalised(&found))
+    Ok(crate::files::normalised(&found))
 }

@@ -20,7 +20,7 @@ use super::llvm;
 use super::objects::Job;
 use super::source::{Listing, Sources};
 use crate::build::plan::{Plan, Unit};
-use crate::build::{normalised, write_atomically};
+use crate::files::{normalised, write_atomically};
 
 fn is_bitcode(bytes: &[u8]) -> bool {
     bytes.starts_with(b"BC\xc0\xde")

@@ -43,7 +43,7 @@ impl Job<'_> {
                 Ok(())
             })
         })?;
-        crate::build::write_atomically(&self.object, &object)?;
+        crate::files::write_atomically(&self.object, &object)?;
         Ok(fs::remove_file(mark)?)
     }
 

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::code::{Code, short_name};
-use super::{Findings, Limit, Status, cause_of};
+use super::findings::{Findings, Limit, Status, cause_of};
 use crate::run::journal::{Place, Tally, Worst};
 use crate::run::rerun::Divergence;
 
@@ -133,7 +133,7 @@ impl Baseline {
         let text = format!(
             "{{\n  \"version\": {VERSION},\n  \"budget\": {budget},\n  \"results\": {results},\n  \"branches\": {branches}\n}}\n"
         );
-        crate::build::write_atomically(path, text.as_bytes())
+        crate::files::write_atomically(path, text.as_bytes())
     }
 
     fn entry(&self, key: &Key) -> Option<&Entry> {

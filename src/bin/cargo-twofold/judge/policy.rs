@@ -6,8 +6,8 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
 use super::baseline::Baseline;
-use crate::build::normalised;
 use crate::build::workspace::Workspace;
+use crate::files::normalised;
 use crate::options::Options;
 use crate::protocol::settings::{Rule, Scope};
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::{counted, span};
+use super::span;
 use crate::judge::code::short_name;
 use crate::judge::{Branch, Cause, Findings, Status};
 use crate::run::journal::{Blame, Place};
@@ -288,4 +288,9 @@ impl Diagnostic {
             .elements(snippets)
             .elements(notes)])
     }
+}
+
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -25,8 +25,3 @@ pub fn print(findings: &Findings, options: &Options, workspace: &Workspace) -> R
     }
     Ok(())
 }
-
-fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

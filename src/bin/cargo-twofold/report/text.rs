@@ -2,8 +2,7 @@
 
 use annotate_snippets::Renderer;
 
-use super::counted;
-use super::diagnostic::Diagnostic;
+use super::diagnostic::{Diagnostic, counted};
 use crate::judge::code::short_name;
 use crate::judge::{Findings, ResultLine, Status};
 use crate::options::Options;
@@ -21,7 +20,7 @@ const EVENTS: [(&str, &str); 6] = [
     ("overflow", "overflow"),
     ("underflow", "underflow"),
     ("nan", "NaN"),
-    ("domain", "out of domain or range once corrected"),
+    ("domain", twofold::trace::carried::OUT_OF_DOMAIN),
     ("lost", "tracking lost"),
 ];
 

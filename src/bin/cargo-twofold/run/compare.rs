@@ -68,7 +68,10 @@ impl<'a> Reference<'a> {
         let is_explained =
             first.has_read_clock && !(first.is_random && self.settings.seed.is_none());
         match noise.filter(|_| is_alike && (!varies || is_explained)) {
-            Some(noise) => Ok(self.noise = noise),
+            Some(noise) => {
+                let _: () = self.noise = noise;
+                Ok(())
+            }
             None if first.is_random && self.settings.seed.is_none() => {
                 Err("it draws random numbers, so two plain runs differ too".into())
             }

@@ -45,7 +45,7 @@ tests! {
     a_distance_by_the_crate { assert!(Point([0.3, 0.7, 0.1]).turned(0.4).turned(-0.4).distance(Point([0.3, 0.7, 0.1])) < 1e-9) }
     a_zero_that_is_noise { assert!(Point([1.0, 0.0, 0.0]).turned(FRAC_PI_2).0[0].abs() < 1e-9) }
     noise_that_is_passed_on { assert!(Point([1.0, 0.0, 0.0]).turned(FRAC_PI_2).x_only().distance(Point([0.0; 3])) < 1e-9) }
-    an_equality_by_the_crate { assert_ne!(Point([0.3, 0.7, 0.1]).turned(0.4).turned(-0.4), Point([0.3, 0.7, 0.1])) }
+    an_equality_by_the_crate { assert_ne!(Point([0.3, 0.7, 0.1]).turned(0.7).turned(-0.7), Point([0.3, 0.7, 0.1])) }
     numbers_that_were_put_in { assert!(root(f64::NAN).is_nan() && root(f64::INFINITY).is_infinite()) }
     an_exact_comparison { assert_ne!(root(2.0) * root(2.0), 2.0) }
     no_float { assert_eq!(X.to_string().len(), 14) }

@@ -4,8 +4,6 @@ use std::marker::PhantomData;
 
 use llvm_sys::prelude::LLVMTypeRef;
 
-use super::Value;
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 pub struct Type<'c>(pub(super) LLVMTypeRef, pub(super) PhantomData<&'c ()>);
@@ -90,25 +88,5 @@ impl<'c> Type<'c> {
 
     pub fn returned(self) -> Self {
         Self::new(llvm!(core::LLVMGetReturnType(self.0)))
-    }
-
-    pub fn zero(self) -> Value<'c> {
-        Value::new(llvm!(core::LLVMConstNull(self.0)))
-    }
-
-    pub fn integer(self, value: u64) -> Value<'c> {
-        Value::new(llvm!(core::LLVMConstInt(self.0, value, 0)))
-    }
-
-    pub fn float(self, value: f64) -> Value<'c> {
-        Value::new(llvm!(core::LLVMConstReal(self.0, value)))
-    }
-
-    pub fn array_of(self, elements: &[Value<'c>]) -> Value<'c> {
-        Value::new(llvm!(core::LLVMConstArray2(
-            self.0,
-            elements.as_ptr().cast_mut().cast(),
-            elements.len() as u64
-        )))
     }
 }

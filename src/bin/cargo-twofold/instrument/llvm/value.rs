@@ -368,3 +368,26 @@ impl<'c> Block<'c> {
         body.next().expect("a block has a terminator")
     }
 }
+
+/// Constants.
+impl<'c> Type<'c> {
+    pub fn zero(self) -> Value<'c> {
+        Value::new(llvm!(core::LLVMConstNull(self.0)))
+    }
+
+    pub fn integer(self, value: u64) -> Value<'c> {
+        Value::new(llvm!(core::LLVMConstInt(self.0, value, 0)))
+    }
+
+    pub fn float(self, value: f64) -> Value<'c> {
+        Value::new(llvm!(core::LLVMConstReal(self.0, value)))
+    }
+
+    pub fn array_of(self, elements: &[Value<'c>]) -> Value<'c> {
+        Value::new(llvm!(core::LLVMConstArray2(
+            self.0,
+            elements.as_ptr().cast_mut().cast(),
+            elements.len() as u64
+        )))
+    }
+}

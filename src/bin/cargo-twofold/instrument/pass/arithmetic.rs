@@ -4,15 +4,8 @@
 use twofold::trace::carried::Op;
 
 use super::function::Function;
-use super::known::{Argument, Model};
+use super::known::{Argument, Model, is_operation};
 use crate::instrument::llvm::{Opcode, Shape, Type, Value};
-
-pub fn is_operation(instruction: Value<'_>) -> bool {
-    matches!(
-        instruction.opcode(),
-        Opcode::FAdd | Opcode::FSub | Opcode::FMul | Opcode::FDiv | Opcode::FRem
-    )
-}
 
 fn width(ty: Type<'_>) -> &'static str {
     if ty.lanes().0.shape() == Shape::Single { "f32" } else { "f64" }

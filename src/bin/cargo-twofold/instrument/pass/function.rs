@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::mem::offset_of;
 use std::rc::Rc;
 
-use super::{Pass, Spot, arithmetic};
+use super::known;
+use super::module::{Pass, Spot};
 use crate::instrument::llvm::{Block, Builder, Opcode, Shape, Value};
 use crate::instrument::source::{File, Role, Use};
 use crate::protocol::context::Context;
@@ -160,7 +161,7 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
         }
         self.move_to(instruction);
         self.find_tables(instruction);
-        if self.role != Role::Std && arithmetic::is_operation(instruction) {
+        if self.role != Role::Std && known::is_operation(instruction) {
             self.pass.operations[0] += 1;
             self.pass.operations[1] += usize::from(self.role == Role::Skipped);
         }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::function::Function;
-use super::{Pass, known};
+use super::known;
+use super::module::Pass;
 use crate::instrument::llvm::{Shape, Value};
 
 impl<'c> Pass<'_, 'c> {

@@ -1,7 +1,8 @@
-//! Functions that are known by their names.
+//! The operations, and the functions that are known by their names.
 
 use twofold::trace::carried::Op;
 
+use crate::instrument::llvm::{Opcode, Value};
 use crate::protocol::SPECIAL_FUNCTIONS;
 
 /// By their names in C, or in LLVM.
@@ -111,6 +112,13 @@ impl Model {
         let name = name.strip_suffix("_r").or(name.strip_suffix("_num")).unwrap_or(name);
         Self::of_function(name, count).or_else(|| Self::of_function(name.strip_suffix('f')?, count))
     }
+}
+
+pub fn is_operation(instruction: Value<'_>) -> bool {
+    matches!(
+        instruction.opcode(),
+        Opcode::FAdd | Opcode::FSub | Opcode::FMul | Opcode::FDiv | Opcode::FRem
+    )
 }
 
 pub fn is_in_libm(name: &str) -> bool {

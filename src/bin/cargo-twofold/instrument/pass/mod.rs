@@ -10,68 +10,18 @@ mod function;
 mod hooks;
 mod known;
 mod memory;
+mod module;
 mod moves;
 mod prepare;
+mod tables;
 mod twins;
-
-use std::collections::{BTreeMap, HashMap};
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::Path;
-use std::rc::Rc;
 
 use anyhow::Result;
 
 use self::function::Function;
-use super::llvm::{Builder, Context, Location, Module, Shape, Type, Value};
-use super::source::{File, Role, Sources};
-use crate::protocol::sites::{self, Site};
-use crate::protocol::{self, context};
-
-/// A site, before it is encoded.
-struct Spot {
-    file: Rc<File>,
-    line: u32,
-    column: u32,
-    callee: String,
-}
-
-impl Spot {
-    fn site(&self) -> Site<'_> {
-        Site {
-            file: &self.file.name,
-            line: self.line,
-            column: self.column,
-            library: &self.file.library,
-            callee: &self.callee,
-        }
-    }
-}
-
-/// What instrumented code shares with the runtime.
-#[derive(Clone, Copy)]
-struct Shared<'c> {
-    channel: Value<'c>,
-    mirror: Value<'c>,
-    exact: Value<'c>,
-    discarded: Value<'c>,
-    no_frame: Value<'c>,
-}
-
-struct Pass<'a, 'c> {
-    module: &'a Module<'c>,
-    llvm: &'c Context,
-    build: Builder<'c>,
-    sources: &'a Sources<'a>,
-    shared: Shared<'c>,
-    files: HashMap<(&'c str, &'c str), Rc<File>>,
-    /// Demangled, and without generic arguments.
-    names: HashMap<Value<'c>, Rc<str>>,
-    spots: BTreeMap<u32, Spot>,
-    tables: constants::Tables<'c>,
-    /// In all, and in code that is skipped.
-    operations: [usize; 2],
-    lends_memory: bool,
-}
+use self::module::Pass;
+use super::llvm::{Module, Shape, Value};
+use super::source::{Role, Sources};
 
 /// `id` tells the module from others. `is_own` says whether it belongs to the crate being linked.
 pub fn instrument<'c>(
@@ -148,7 +98,7 @@ pub fn leave_plain(module: &Module<'_>, sources: &Sources<'_>, id: u64, reason: 
     let mut pass = Pass::new(module, sources);
     let instructions = module.functions().into_iter().flat_map(Value::instructions);
     let operations: Vec<_> =
-        instructions.filter(|instruction| arithmetic::is_operation(*instruction)).collect();
+        instructions.filter(|instruction| known::is_operation(*instruction)).collect();
     let places = operations
         .iter()
         .map(|operation| (pass.file(operation.location()), operation.location().line));
@@ -186,107 +136,5 @@ pub fn split_sections(module: &Module<'_>) {
                 if variable.is_read_only() { ".rel.ro" } else { "" }
             ));
         }
-    }
-}
-
-impl<'a, 'c> Pass<'a, 'c> {
-    fn new(module: &'a Module<'c>, sources: &'a Sources<'a>) -> Self {
-        let llvm = module.context;
-        let channel = module.add_variable(
-            "__twofold_channel",
-            llvm.int(64).array(size_of::<protocol::Channel<()>>() / 8).zero(),
-        );
-        channel.aligned(8).make_shared_thread_local();
-        let [mirror, exact, discarded, no_frame] = ["mirror", "exact", "discarded", "no_frame"]
-            .map(|name| {
-                module.declare_variable(&format!("__twofold_{name}"), llvm.int(8).array(0))
-            });
-        let (files, names, spots, tables) = Default::default();
-        let (shared, build) =
-            (Shared { channel, mirror, exact, discarded, no_frame }, Builder::new(llvm));
-        Self {
-            module,
-            llvm,
-            build,
-            sources,
-            shared,
-            files,
-            names,
-            spots,
-            tables,
-            operations: [0; 2],
-            lends_memory: false,
-        }
-    }
-
-    fn name(&mut self, function: Value<'c>) -> Rc<str> {
-        self.names
-            .entry(function)
-            .or_insert_with(|| {
-                known::bare(&format!("{:#}", rustc_demangle::demangle(&function.name()))).into()
-            })
-            .clone()
-    }
-
-    fn file(&mut self, Location { directory, file, .. }: Location<'c>) -> Rc<File> {
-        self.files
-            .entry((directory, file))
-            .or_insert_with(|| self.sources.file(&Path::new(directory).join(file)))
-            .clone()
-    }
-
-    fn site(&mut self, spot: Spot) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        spot.site().hash(&mut hasher);
-        let mut id = (hasher.finish() & context::Context::NEAR).max(1);
-        while self.spots.get(&(id as u32)).is_some_and(|other| other.site() != spot.site()) {
-            id = id % context::Context::NEAR + 1;
-        }
-        self.spots.entry(id as u32).or_insert(spot);
-        id
-    }
-
-    /// Calls the runtime's function of that name.
-    fn call(&self, name: &str, result: Type<'c>, arguments: &[Value<'c>]) -> Value<'c> {
-        let parameters: Vec<_> = arguments.iter().map(|argument| argument.ty()).collect();
-        let function =
-            self.module.function(&format!("__twofold_{name}"), result.function(&parameters));
-        self.module.add_attribute(function, "nounwind");
-        self.build.call(function, arguments)
-    }
-
-    fn notify(&self, name: &str, arguments: &[Value<'c>]) {
-        self.call(name, self.llvm.void(), arguments);
-    }
-
-    /// Starts a function, with the builder at its end.
-    fn define(&self, name: &str, ty: Type<'c>) -> Value<'c> {
-        let function = self.module.function(name, ty);
-        self.build.at_start_of(self.llvm.add_block(function));
-        function
-    }
-
-    /// Adds the constructor that hands the module's sites and constants to the runtime.
-    fn finish(self, id: u64, record: &str) {
-        let (llvm, module) = (self.llvm, self.module);
-        let table = sites::encode(
-            record,
-            &self.spots.iter().map(|(&id, spot)| (id, spot.site())).collect(),
-        );
-        let (runs, count) = self.tables.runs(module);
-        let constructor = self.define("twofold.register", llvm.void().function(&[])).make_private();
-        let arguments = [
-            module.add_constant(llvm.bytes(&table)),
-            llvm.word(table.len() as u64),
-            runs,
-            llvm.word(count),
-            llvm.half_word(self.lends_memory.into()),
-        ];
-        self.notify("register", &arguments);
-        self.build.ret(None);
-        // LLVM's C API would put `llvm.global_ctors` in the old `.ctors`, which nothing runs any more.
-        let entry = module.add_variable(&format!("twofold.register.{id}"), constructor).aligned(8);
-        entry.make_kept();
-        entry.suggest_section(crate::system::FIRST_CONSTRUCTORS);
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! LLVM's own `sroa` is no use here: it would move floats as pointers and as single bytes.
 
-use super::Pass;
+use super::module::Pass;
 use crate::instrument::llvm::{Opcode, Shape, Type, Value};
 
 /// The predicates of x86's comparisons, as LLVM's.

@@ -3,83 +3,20 @@
 //! It knows no types and resolves names by their last segment, so it computes in both widths and may
 //! go wrong. A result is used only where its bits are those that rustc found.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use syn::{BinOp, Expr, Lit, Member, Pat, Stmt, UnOp};
 use twofold::trace::carried::{Carried, Op};
 
-use super::constants::{Float, std_constant};
+use super::Definitions;
+use super::datum::{Datum, last_name, type_name};
+use super::float::{Float, std_constant};
 use super::syntax::Definition;
 use super::{File, Sources};
 
 /// The expressions that one constant may take.
 const MOST_STEPS: u32 = 2_000_000;
 const MOST_DEPTH: u32 = 100;
-
-#[derive(Clone, Default)]
-pub enum Datum {
-    Float(Float),
-    Integer(i128),
-    /// An array, a tuple or a struct, with the names of its fields if it has any.
-    Parts(Rc<Vec<Datum>>, Rc<Vec<String>>),
-    #[default]
-    Opaque,
-}
-
-impl Datum {
-    fn list(parts: Vec<Self>) -> Self {
-        Self::Parts(Rc::new(parts), Rc::default())
-    }
-
-    pub fn add_floats(&self, floats: &mut Vec<Float>) {
-        match self {
-            Self::Float(float) => floats.push(*float),
-            Self::Parts(parts, _) => parts.iter().for_each(|part| part.add_floats(floats)),
-            _ => {}
-        }
-    }
-
-    fn integer(&self) -> Option<i128> {
-        if let Self::Integer(integer) = self { Some(*integer) } else { None }
-    }
-
-    fn position(&self, member: &Member) -> Option<usize> {
-        match (self, member) {
-            (Self::Parts(_, names), Member::Named(name)) => {
-                names.iter().position(|field| name == field)
-            }
-            (_, Member::Unnamed(index)) => Some(index.index as usize),
-            _ => None,
-        }
-    }
-
-    fn part(&self, index: Option<usize>) -> Self {
-        if let Self::Parts(parts, _) = self {
-            index.and_then(|index| parts.get(index)).cloned().unwrap_or_default()
-        } else {
-            Self::Opaque
-        }
-    }
-
-    /// As a declaration of that type makes it.
-    fn typed(self, ty: &syn::Type) -> Self {
-        match self {
-            Self::Float(float) if type_name(ty) == "f32" => Self::Float(float.as_single()),
-            other => other,
-        }
-    }
-}
-
-type Definitions = Rc<[(Rc<File>, Rc<Definition>)]>;
-
-/// What has been worked out, by the address of an expression or a file.
-#[derive(Default)]
-pub struct Memo {
-    values: HashMap<usize, Datum>,
-    pub floats: HashMap<usize, Rc<[Float]>>,
-    definitions: HashMap<(usize, String), Definitions>,
-}
 
 /// How an expression ends other than with a value.
 enum Exit {
@@ -90,14 +27,6 @@ enum Exit {
 }
 
 type Outcome = Result<Datum, Exit>;
-
-fn type_name(ty: &syn::Type) -> String {
-    if let syn::Type::Path(path) = ty { last_name(&path.path) } else { String::new() }
-}
-
-fn last_name(path: &syn::Path) -> String {
-    path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default()
-}
 
 impl Sources<'_> {
     pub(super) fn value(&self, file: &Rc<File>, expression: &Expr) -> Datum {

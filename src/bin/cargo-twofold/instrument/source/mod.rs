@@ -2,7 +2,9 @@
 //! before it was rounded.
 
 mod constants;
+mod datum;
 mod evaluate;
+mod float;
 mod syntax;
 
 use std::cell::{OnceCell, RefCell};
@@ -12,10 +14,12 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 pub use self::constants::{Entry, Use};
-use self::syntax::Syntax;
-use crate::build::normalised;
+use self::datum::Datum;
+use self::float::Float;
+use self::syntax::{Definition, Syntax};
 use crate::build::plan::{Plan, Unit};
 use crate::build::workspace::has_floats;
+use crate::files::normalised;
 
 /// rustdoc sets this for a doctest that it builds alone.
 pub const DOCTEST_OFFSET: &str = "UNSTABLE_RUSTDOC_TEST_LINE";
@@ -65,6 +69,16 @@ pub struct Listing {
     pub linked: HashSet<PathBuf>,
 }
 
+type Definitions = Rc<[(Rc<File>, Rc<Definition>)]>;
+
+/// What has been worked out, by the address of an expression or a file.
+#[derive(Default)]
+struct Memo {
+    values: HashMap<usize, Datum>,
+    floats: HashMap<usize, Rc<[Float]>>,
+    definitions: HashMap<(usize, String), Definitions>,
+}
+
 pub struct Sources<'a> {
     plan: &'a Plan,
     unit: &'a Unit,
@@ -73,7 +87,7 @@ pub struct Sources<'a> {
     packages: RefCell<HashMap<PathBuf, Option<(String, String)>>>,
     /// The files that may define each constant.
     definers: OnceCell<HashMap<String, Vec<PathBuf>>>,
-    memo: RefCell<evaluate::Memo>,
+    memo: RefCell<Memo>,
     test_modules: OnceCell<Vec<PathBuf>>,
 }
 

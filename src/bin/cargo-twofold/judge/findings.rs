@@ -1,0 +1,164 @@
+//! What the command found. The fields of [`Findings`] are those of the JSON.
+
+use super::code::Code;
+use crate::run::journal::{Blame, Event, Place, Tally, Worst};
+use crate::run::rerun::Divergence;
+use serde::{Deserialize, Serialize};
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+#[derive(Serialize)]
+pub struct Findings {
+    pub version: u32,
+    pub budget: Vec<Limit>,
+    /// Worst first.
+    pub results: Vec<ResultLine>,
+    /// What matters most comes first.
+    pub causes: Vec<Cause>,
+    pub branches: Vec<Branch>,
+    pub events: Vec<Event>,
+    pub kept_plain: Vec<KeptPlain>,
+    pub operations_in_source: usize,
+    pub operations_kept_plain: usize,
+    pub operations_run: u64,
+    /// The most operations over which blame was followed in full, if some thread did more.
+    pub blame_reach: Option<u64>,
+    pub tests: usize,
+    pub tests_without_results: usize,
+    pub branches_judged: bool,
+    /// What got better than the baseline.
+    pub improvements: Vec<String>,
+    /// Entries of the manifests that matched nothing.
+    pub unused_entries: Vec<String>,
+    /// Whether there is a budget or a baseline to fail.
+    #[serde(skip)]
+    pub is_gated: bool,
+    #[serde(skip)]
+    pub tallies: Vec<(Tally, Status)>,
+    #[serde(skip)]
+    pub code: Code,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Limit {
+    pub kind: String,
+    pub limit: f64,
+}
+
+#[derive(Clone, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Passes,
+    /// With the reason.
+    Accepted(String),
+    Fails,
+    /// With the digits that it had in the baseline.
+    Worse(f64),
+}
+
+#[derive(Clone, Serialize)]
+pub struct ResultLine {
+    #[serde(flatten)]
+    pub place: Place,
+    pub kind: String,
+    pub count: u64,
+    pub over_budget: u64,
+    pub unknown: u64,
+    pub worst: Worst,
+}
+
+/// One line, and the results that it spoils.
+#[derive(Serialize)]
+pub struct Cause {
+    #[serde(flatten)]
+    pub place: Place,
+    pub status: Status,
+    pub count: u64,
+    pub tests: BTreeSet<String>,
+    /// The worst of them.
+    pub result: ResultLine,
+}
+
+#[derive(Serialize)]
+pub struct Branch {
+    #[serde(flatten)]
+    pub divergence: Divergence,
+    pub status: Status,
+}
+
+#[derive(Serialize)]
+pub struct KeptPlain {
+    #[serde(flatten)]
+    pub place: Place,
+    pub item: String,
+    pub reason: String,
+    /// Whether `--skip` asked for it.
+    #[serde(skip)]
+    pub is_wanted: bool,
+}
+
+impl Status {
+    pub fn fails(&self) -> bool {
+        matches!(self, Self::Fails | Self::Worse(_))
+    }
+
+    pub fn rank(&self) -> u8 {
+        match self {
+            Self::Fails | Self::Worse(_) => 0,
+            Self::Passes => 1,
+            Self::Accepted(_) => 2,
+        }
+    }
+}
+
+impl Blame {
+    /// Whether it added to the error, and did not magnify it.
+    pub fn is_source(&self) -> bool {
+        matches!(&*self.role, "rounding" | "constant" | "earlier")
+    }
+}
+
+impl Worst {
+    /// Whether the code added little to the error that its constants and inputs came with.
+    pub fn is_from_constants(&self) -> bool {
+        let share = |is_constant: bool| {
+            let sources = self
+                .blame
+                .iter()
+                .filter(|blame| blame.is_source() && blame.operation.is_empty() == is_constant);
+            sources.map(|blame| blame.amount.abs()).sum::<f64>()
+        };
+        share(true) > 100.0 * share(false)
+    }
+}
+
+/// The line that magnified the error most, or else that added most to it.
+pub fn cause_of(tally: &Tally) -> &Place {
+    let blame = &tally.worst.blame;
+    blame
+        .iter()
+        .find(|blame| !blame.is_source())
+        .or(blame.first())
+        .and_then(|blame| blame.place.as_ref())
+        .unwrap_or(&tally.place)
+}
+
+pub fn severity(worst: &Worst) -> impl Ord + use<> {
+    // An error that is known to be large says more than one that is unknown.
+    let is_certain = worst.error.abs() > worst.uncertainty;
+    (
+        worst.fails_budget,
+        worst.digits_lost,
+        is_certain,
+        Reverse(worst.correct_digits),
+        worst.relative.to_bits(),
+        worst.value.clone(),
+    )
+}
+
+impl ResultLine {
+    pub fn of(tally: &Tally) -> Self {
+        let Tally { place, kind, count, over_budget, unknown, worst, .. } = tally.clone();
+        Self { place, kind, count, over_budget, unknown, worst }
+    }
+}

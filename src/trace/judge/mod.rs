@@ -1,0 +1,4 @@
+//! The verdict on a whole computation, which runs again where rounding decided a branch.
+
+pub(crate) mod judgement;
+pub(crate) mod rerun;

@@ -1,0 +1,5 @@
+//! `Traced`: the number that carries a bound and notes its operations, and its verdict on a budget.
+
+mod sum;
+pub(crate) mod traced;
+pub(crate) mod verdict;

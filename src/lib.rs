@@ -17,6 +17,7 @@
 //! | follow an expression or an iterator | [`Twofold`], [`iter`] |
 //! | sum slices on vectors | [`sum`], [`dot`], and [`Accumulator`] for a stream |
 //! | round a sum correctly | [`exact_sum`], [`exact_dot`], and [`ExactAccumulator`] to merge parts |
+//! | round a matrix product or a residual correctly, or follow one on vectors | the module `matrix` |
 //! | round a mean, a variance or a rolling window correctly | [`stats`] |
 //! | limit an error in a test | [`assert_error_within!`], [`Budget`] |
 //! | find the line or the input at fault, or be certain of a verdict | the module `trace` |
@@ -26,12 +27,14 @@
 //!
 //! # Features
 //!
-//! `std` is the default, and brings `trace` and the run-time choice of [`Backend`]. num-traits is
-//! always on. `approx`, `bytemuck`, `nalgebra`, `ndarray`, `num-complex`, `proptest`, `quickcheck`,
-//! `rand`, `rayon`, `rug`, `serde` and `simba` each add support for the crate of that name. `cli`
-//! builds the command.
+//! `std` is the default, and brings `trace` and the run-time choice of [`Backend`]. Without it, `alloc`
+//! brings `matrix`. num-traits is always on. `approx`, `bytemuck`, `faer`, `half`, `nalgebra`, `ndarray`,
+//! `num-complex`, `proptest`, `quickcheck`, `rand`, `rayon`, `rug`, `serde`, `simba` and `sprs` each add
+//! support for the crate of that name. `cli` builds the command.
 #![no_std]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
@@ -47,6 +50,8 @@ mod eft;
 mod interop;
 pub mod iter;
 mod math;
+#[cfg(feature = "alloc")]
+pub mod matrix;
 mod number;
 mod reduce;
 mod scalar;
@@ -71,6 +76,8 @@ pub use scalar::Scalar;
 /// The types, the assertions and the iterator adaptors: `use twofold::prelude::*`.
 pub mod prelude {
     pub use crate::iter::TwofoldIterator;
+    #[cfg(feature = "alloc")]
+    pub use crate::matrix::{ExactApply, ExactProduct};
     #[cfg(feature = "std")]
     pub use crate::trace::{Traced32, Traced64};
     pub use crate::{Budget, Tf32, Tf64, Twofold, assert_error_within, debug_assert_error_within};

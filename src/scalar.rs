@@ -38,22 +38,28 @@ pub trait Scalar:
 impl Scalar for f32 {}
 impl Scalar for f64 {}
 
-/// What generic code needs beyond `num_traits::Float`. Users cannot name it, which seals [`Scalar`].
-pub trait Primitive: Copy + Vectorial {
-    const PLUS_ZERO: Self;
+/// A binary format that a result can be rounded to.
+pub trait Format: Copy {
     /// Bits in the significand.
     const PRECISION: u32;
-    /// Whether this is `f32`.
-    const IS_SINGLE: bool = Self::PRECISION == f32::MANTISSA_DIGITS;
     /// The exponent of the least subnormal.
     const LEAST_EXPONENT: i32;
+
+    fn widen(self) -> f64;
+    /// Rounds once, to nearest-even.
+    fn narrow(x: f64) -> Self;
+}
+
+/// What generic code needs beyond `num_traits::Float`. Users cannot name it, which seals [`Scalar`].
+pub trait Primitive: Format + Vectorial {
+    const PLUS_ZERO: Self;
+    /// Whether this is `f32`.
+    const IS_SINGLE: bool = Self::PRECISION == f32::MANTISSA_DIGITS;
     /// Decimal digits that tell any two floats apart.
     const DISTINCT_DIGITS: u32;
     /// `MIN_POSITIVE · 2^(2·PRECISION + 2)`: below it, a residual may underflow.
     const UNDERFLOW_MARGIN: Self;
 
-    fn widen(self) -> f64;
-    fn narrow(x: f64) -> Self;
     fn float_above(self) -> Self;
     fn halfway_to(self, other: Self) -> Self;
     fn bitwise_or(self, other: Self) -> Self;
@@ -61,13 +67,9 @@ pub trait Primitive: Copy + Vectorial {
 
 macro_rules! primitive {
     ($float:ident, $digits:literal) => {
-        impl Primitive for $float {
-            const PLUS_ZERO: Self = 0.0;
+        impl Format for $float {
             const PRECISION: u32 = $float::MANTISSA_DIGITS;
             const LEAST_EXPONENT: i32 = $float::MIN_EXP - $float::MANTISSA_DIGITS as i32;
-            const DISTINCT_DIGITS: u32 = $digits;
-            const UNDERFLOW_MARGIN: Self =
-                $float::MIN_POSITIVE * (1_u128 << (2 * $float::MANTISSA_DIGITS + 2)) as $float;
 
             #[inline(always)]
             fn widen(self) -> f64 {
@@ -77,6 +79,14 @@ macro_rules! primitive {
             fn narrow(x: f64) -> Self {
                 x as $float
             }
+        }
+
+        impl Primitive for $float {
+            const PLUS_ZERO: Self = 0.0;
+            const DISTINCT_DIGITS: u32 = $digits;
+            const UNDERFLOW_MARGIN: Self =
+                $float::MIN_POSITIVE * (1_u128 << (2 * $float::MANTISSA_DIGITS + 2)) as $float;
+
             #[inline]
             fn float_above(self) -> Self {
                 self.next_up()

@@ -46,6 +46,8 @@ mod approx;
 mod arbitrary;
 #[cfg(feature = "bytemuck")]
 mod bytemuck;
+#[cfg(feature = "faer")]
+mod faer;
 #[cfg(feature = "nalgebra")]
 mod nalgebra;
 #[cfg(feature = "ndarray")]
@@ -65,3 +67,5 @@ mod rug;
 mod serde;
 #[cfg(feature = "simba")]
 mod simba;
+#[cfg(feature = "sprs")]
+mod sprs;

@@ -1,9 +1,11 @@
-//! Reductions of slices, on vectors: twofold ones, and exact ones above them.
+//! Reductions of slices, on vectors: twofold ones, exact ones, and those of matrices.
 
 pub(crate) mod base;
 pub(crate) mod exact;
+#[cfg(feature = "alloc")]
+pub(crate) mod matrix;
 #[cfg(feature = "rayon")]
-mod parallel;
+pub(crate) mod parallel;
 pub(crate) mod twofold;
 
 pub use base::backend::Backend;

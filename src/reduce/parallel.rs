@@ -1,7 +1,7 @@
 //! Reductions whose parts go to rayon's threads.
 
 use core::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 
@@ -9,6 +9,7 @@ use super::base::input::Input;
 use super::base::tree::split_point;
 use super::exact::bound;
 use super::exact::terms::{Form, Products, Tally, Terms, Values};
+use super::matrix::view::Matrix;
 use super::{Backend, ExactAccumulator, Summand};
 use crate::vector::precompiled;
 use crate::{Scalar, Twofold};
@@ -18,6 +19,8 @@ const PARALLEL_BYTES: usize = 4 << 20;
 /// Parts are at least this long, and no more than this many for each thread.
 const LEAST_PART_BYTES: usize = 256 << 10;
 const MOST_PARTS_A_THREAD: usize = 64;
+/// The products that repay a thread's share of a matrix product.
+const LEAST_PART_TERMS: usize = 1 << 19;
 /// A caller that went to sleep for the last part would take about this long to wake.
 const PATIENCE: Duration = Duration::from_micros(100);
 
@@ -54,7 +57,8 @@ pub fn par_dot<X: Summand>(x: &[X], y: &[X]) -> Twofold<X::Plain> {
 /// ```
 pub fn par_exact_sum<T: Scalar>(x: &[T]) -> T {
     fn sum<T: Scalar>(x: &[T]) -> T {
-        correctly_rounded::<T, Values, 1>(Input([x])).unwrap_or_else(|| crate::exact_sum(x))
+        correctly_rounded::<T, Values, 1>(Input([x]))
+            .unwrap_or_else(|| Backend::detect().exact_sum(x))
     }
     precompiled!(sum: fn(&[T]) -> T)(x)
 }
@@ -67,7 +71,8 @@ pub fn par_exact_sum<T: Scalar>(x: &[T]) -> T {
 #[track_caller]
 pub fn par_exact_dot<T: Scalar>(x: &[T], y: &[T]) -> T {
     fn dot<T: Scalar>(x: &[T], y: &[T]) -> T {
-        correctly_rounded::<T, Products, 2>(Input([x, y])).unwrap_or_else(|| crate::exact_dot(x, y))
+        correctly_rounded::<T, Products, 2>(Input([x, y]))
+            .unwrap_or_else(|| Backend::detect().exact_dot(x, y))
     }
     let Input([x, y]) = Input::products(x, y);
     precompiled!(dot: fn(&[T], &[T]) -> T)(x, y)
@@ -88,6 +93,39 @@ fn correctly_rounded<T: Scalar, F: Form, const N: usize>(input: Input<'_, T, N>)
         })?;
         Some(sums.iter().sum::<ExactAccumulator<T>>().total())
     })
+}
+
+/// The product of matrices that fit, in parts of even size.
+pub(crate) fn matrix_product<T: Scalar>(a: Matrix<'_, T>, b: Matrix<'_, T>) -> Vec<T> {
+    use rayon::prelude::*;
+
+    use super::matrix::{BLOCK, exact::product};
+
+    let ([m, k, n], backend) = ([a.rows(), a.columns(), b.columns()], Backend::detect());
+    let threads = rayon::current_num_threads().min((m * n).saturating_mul(k) / LEAST_PART_TERMS);
+    if threads < 2 {
+        return product(backend, a, b);
+    }
+    // A few parts are a multiple of the threads, so that none is left idle at the end.
+    let [mut down, mut across] = [m, n].map(|len| len.div_ceil(BLOCK));
+    while down * across < (m * n).min(4 * threads) && !(down * across).is_multiple_of(threads) {
+        *if m / down >= n / across { &mut down } else { &mut across } += 1;
+    }
+    let out = Mutex::new(std::vec![T::zero(); m * n]);
+    (0..down * across).into_par_iter().with_max_len(1).for_each(|part| {
+        let share =
+            |len: usize, parts: usize, index: usize| len * index / parts..len * (index + 1) / parts;
+        let (rows, columns) = (share(m, down, part / across), share(n, across, part % across));
+        if !rows.is_empty() && !columns.is_empty() {
+            let entries =
+                product(backend, a.part(rows.clone(), 0..k), b.part(0..k, columns.clone()));
+            let mut out = out.lock().unwrap_or_else(PoisonError::into_inner);
+            for (row, entries) in rows.zip(entries.chunks(columns.len())) {
+                out[row * n..][columns.clone()].copy_from_slice(entries);
+            }
+        }
+    });
+    out.into_inner().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The top of the tree of [`sum`](crate::sum), above parts whose length is a power of two.

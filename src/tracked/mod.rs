@@ -13,7 +13,7 @@ pub(crate) mod representation;
 use core::cmp::Ordering;
 
 use crate::math::{self, Op};
-use crate::scalar::Primitive;
+use crate::scalar::Format;
 use crate::{Scalar, Tf64, Twofold};
 
 /// A number that carries a twofold.

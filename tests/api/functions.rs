@@ -180,8 +180,8 @@ fn poles_and_limits_are_exact_but_overflows_are_not() {
 #[test]
 fn no_function_is_missing_from_the_table() {
     let declared =
-        include_str!("../../src/forward/functions.rs").lines().filter(|line| line.contains(") = "));
-    let written_out = include_str!("../../src/forward/arithmetic.rs").split("pub fn ").skip(1);
+        include_str!("../../src/tracked/functions.rs").lines().filter(|line| line.contains(") = "));
+    let written_out = include_str!("../../src/tracked/arithmetic.rs").split("pub fn ").skip(1);
     let names = declared.chain(written_out).filter_map(|text| text.trim().split('(').next());
     let names: Vec<&str> =
         names.filter(|name| !name.is_empty() && !name.contains([' ', '$'])).collect();

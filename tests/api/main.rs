@@ -14,6 +14,8 @@ mod extremes;
 mod functions;
 mod interop;
 mod iterators;
+#[cfg(feature = "std")]
+mod matrices;
 mod operators;
 mod slices;
 #[cfg(feature = "rug")]

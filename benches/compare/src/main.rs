@@ -9,6 +9,7 @@ mod exact;
 mod expressions;
 mod functions;
 mod kernels;
+mod matrices;
 mod offsets;
 mod paper;
 mod peers;
@@ -22,7 +23,7 @@ mod timing;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 16] = [
+const SECTIONS: [(&str, fn()); 19] = [
     ("kernels", kernels::over_plain),
     ("short", kernels::short_slices),
     ("alignment", kernels::misaligned),
@@ -31,6 +32,9 @@ const SECTIONS: [(&str, fn()); 16] = [
     ("exact-peers", exact::run),
     ("special", kernels::special_terms),
     ("axes", axes::run),
+    ("products", matrices::products),
+    ("shapes", matrices::shapes),
+    ("apply", matrices::apply),
     ("statistics", statistics::run),
     ("streams", streams::run),
     ("expressions", expressions::run),

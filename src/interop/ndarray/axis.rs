@@ -1,8 +1,6 @@
 //! Twofold sums along an axis. Long lanes that lie in one piece go to `sum`. Any others are
 //! summed side by side: as short rows if they are packed, or else as the columns of a matrix.
 
-extern crate alloc;
-
 use alloc::vec::Vec;
 use core::ops::Range;
 

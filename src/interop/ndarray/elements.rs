@@ -1,7 +1,5 @@
 //! All the elements of an array in logical order, whatever its strides.
 
-extern crate alloc;
-
 use alloc::vec::Vec;
 
 use ndarray::{ArrayRef, Axis, Dimension};

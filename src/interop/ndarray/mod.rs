@@ -2,6 +2,7 @@
 
 mod axis;
 mod elements;
+mod matrices;
 pub(crate) mod statistics;
 pub(crate) mod sums;
 

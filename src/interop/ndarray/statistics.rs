@@ -1,7 +1,5 @@
 //! Correctly rounded statistics of plain arrays.
 
-extern crate alloc;
-
 use alloc::vec::Vec;
 
 use ndarray::{Array, ArrayRef, ArrayViewMut2, Axis, Dimension, RemoveAxis};

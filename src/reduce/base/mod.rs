@@ -2,6 +2,7 @@
 
 pub(crate) mod avx512;
 pub(crate) mod backend;
+pub(crate) mod doubles;
 pub(crate) mod input;
 pub(crate) mod prefetch;
 pub(crate) mod tree;

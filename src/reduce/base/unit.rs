@@ -1,14 +1,14 @@
 //! The arithmetic of the kernels, on a vector or on one plain float.
 
 use core::marker::PhantomData;
-use core::ops::{Add, Mul, Sub};
+use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::{Select, Simd, SimdBase, SimdFloat, SimdMask};
 
 use super::avx512;
 use crate::Scalar;
 use crate::eft::product_minus;
-use crate::scalar::Primitive;
+use crate::scalar::Format;
 use crate::vector::of_same_width;
 
 /// Whether FMA pipes may stand idle beside the adders, as on AMD's Zen. Where the pipes are shared,
@@ -18,11 +18,18 @@ const HAS_SPARE_FMA_PIPES: bool = cfg!(any(target_arch = "x86", target_arch = "x
 /// Operations on each of `WIDTH` lanes.
 pub(crate) trait Unit: Copy {
     type Float: Scalar;
-    type V: Copy + Add<Output = Self::V> + Sub<Output = Self::V> + Mul<Output = Self::V>;
+    type V: Copy
+        + Add<Output = Self::V>
+        + Sub<Output = Self::V>
+        + Mul<Output = Self::V>
+        + Div<Output = Self::V>
+        + Neg<Output = Self::V>;
 
     const WIDTH: usize;
     /// Whether `product_plus` rounds once.
     const IS_FUSED: bool;
+    /// Whether there are 32 registers rather than 16.
+    const HAS_MANY_REGISTERS: bool = cfg!(target_arch = "aarch64") || size_of::<Self::V>() == 64;
 
     fn by_lane(self, lane: impl FnMut(usize) -> Self::Float) -> Self::V;
     fn repeated(self, x: Self::Float) -> Self::V;
@@ -32,6 +39,7 @@ pub(crate) trait Unit: Copy {
     /// `a·b - c`, rounded once, for a `c` whose distance from the rounded product is a float.
     fn product_minus(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
     fn magnitude(self, a: Self::V) -> Self::V;
+    fn root(self, a: Self::V) -> Self::V;
     /// The greater of `most` and `|a|`. A NaN may be passed over, or may displace `most`.
     fn raised(self, most: Self::V, a: Self::V) -> Self::V;
     /// The lesser of `least` and `|a|`, likewise.
@@ -179,6 +187,10 @@ impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> Unit for VectorU
         a.abs()
     }
     #[inline(always)]
+    fn root(self, a: V) -> V {
+        a.sqrt()
+    }
+    #[inline(always)]
     fn raised(self, most: V, a: V) -> V {
         match avx512::choose::<{ avx512::GREATER_MAGNITUDE }, S, V>(self.simd, most, a) {
             Some(greater) => greater,
@@ -300,6 +312,10 @@ impl<T: Scalar> Unit for ScalarUnit<T> {
     #[inline(always)]
     fn magnitude(self, a: T) -> T {
         a.abs()
+    }
+    #[inline(always)]
+    fn root(self, a: T) -> T {
+        a.sqrt()
     }
     #[inline(always)]
     fn raised(self, most: T, a: T) -> T {

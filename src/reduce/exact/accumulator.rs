@@ -12,6 +12,7 @@ use crate::reduce::Backend;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::input::Input;
 use crate::reduce::base::unit::Unit;
+use crate::scalar::Format;
 use crate::vector::precompiled;
 
 /// Far fewer than the fixed-point digits have room for.
@@ -126,13 +127,13 @@ impl<T: Scalar> ExactAccumulator<T> {
     }
 
     /// What `round` makes of the sum. One that is zero or not finite is the result itself.
-    pub(crate) fn rounded_by(&self, round: impl FnOnce(&Dyadic) -> T) -> T {
-        match self.value() {
-            Ok(value) if !value.is_zero() => round(&value),
-            Ok(_) if self.counts[Kind::NotMinusZero as usize] == 0 => T::neg_zero(),
-            Ok(_) => T::zero(),
-            Err(not_finite) => not_finite,
-        }
+    pub(crate) fn rounded_by<R: Format>(&self, round: impl FnOnce(&Dyadic) -> R) -> R {
+        R::narrow(match self.value() {
+            Ok(value) if !value.is_zero() => return round(&value),
+            Ok(_) if self.counts[Kind::NotMinusZero as usize] == 0 => -0.0,
+            Ok(_) => 0.0,
+            Err(not_finite) => not_finite.widen(),
+        })
     }
 
     /// The sum if it is finite, or else the IEEE sum.
@@ -174,9 +175,8 @@ impl<T: Scalar> ExactAccumulator<T> {
             let (chunk, rest) = input.split_at(input.len().min(MOST_TERMS) / GRANULE * GRANULE);
             let is_followed = rest.len() >= MOST_TERMS;
             // Data with zeros or a wide range is likely to go on so.
-            let is_tried = N == 1 && wide_chunks.is_multiple_of(8);
-            let narrow =
-                is_tried.then(|| narrow::pieces(backend, chunk.0[0], is_followed)).flatten();
+            let is_tried = wide_chunks.is_multiple_of(8);
+            let narrow = is_tried.then(|| narrow::pieces(backend, chunk, is_followed)).flatten();
             wide_chunks += usize::from(narrow.is_none());
             let extracted = || {
                 let extraction = Extraction { chunk, is_followed, buffer };

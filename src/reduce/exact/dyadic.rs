@@ -4,8 +4,7 @@ use core::cmp::Ordering;
 use core::ops::{Mul, Sub};
 
 use super::estimate::Estimate;
-use crate::Scalar;
-use crate::scalar::{exponent, ldexp, pow2};
+use crate::scalar::{Format, exponent, ldexp, pow2};
 
 /// The lowest digit of a sum counts 2^(32·LOWEST), which is below the least product.
 pub(crate) const LOWEST: i32 = -68;
@@ -106,9 +105,9 @@ impl Dyadic {
     }
 
     /// The nearest `T`, ties to even.
-    pub fn rounded<T: Scalar>(&self) -> T {
+    pub fn rounded<T: Format>(&self) -> T {
         let (significand, exponent) = self.leading(3);
-        if self.is_zero() { T::zero() } else { round(self.is_negative, significand, exponent) }
+        if self.is_zero() { T::narrow(0.0) } else { round(self.is_negative, significand, exponent) }
     }
 
     /// The magnitude as an estimate in 1..2^32, and its exponent.
@@ -136,14 +135,14 @@ impl Dyadic {
     }
 
     /// The `T` nearest to the quotient by a positive number.
-    pub fn rounded_quotient<T: Scalar>(&self, divisor: &Self) -> T {
+    pub fn rounded_quotient<T: Format>(&self, divisor: &Self) -> T {
         self.rounded_root::<T, 1>(divisor)
     }
 
     /// The `T` nearest to the `DEGREE`th root of the quotient, 1 or 2, with the sign of `self`.
-    pub fn rounded_root<T: Scalar, const DEGREE: i32>(&self, divisor: &Self) -> T {
+    pub fn rounded_root<T: Format, const DEGREE: i32>(&self, divisor: &Self) -> T {
         if self.is_zero() {
-            return T::zero();
+            return T::narrow(0.0);
         }
         let ((dividend, above), (scaled_divisor, below)) = (self.scaled(), divisor.scaled());
         let quotient = dividend / scaled_divisor;
@@ -166,14 +165,14 @@ impl Dyadic {
 }
 
 /// `±significand · 2^exponent`, for a significand of 54 to 96 bits.
-fn round<T: Scalar>(is_negative: bool, significand: u128, exponent: i32) -> T {
+fn round<T: Format>(is_negative: bool, significand: u128, exponent: i32) -> T {
     let highest = exponent + significand.ilog2() as i32;
     let last_place = (highest + 1 - T::PRECISION as i32).max(T::LEAST_EXPONENT);
     let dropped = (last_place - exponent).min(100);
     let is_odd = significand >> dropped & 1;
     let kept = (significand + (1 << (dropped - 1)) - 1 + is_odd) >> dropped;
-    let magnitude = T::narrow(ldexp(kept as i64 as f64, last_place));
-    if is_negative { -magnitude } else { magnitude }
+    let magnitude = ldexp(kept as i64 as f64, last_place);
+    T::narrow(if is_negative { -magnitude } else { magnitude })
 }
 
 impl Mul for &Dyadic {

@@ -8,7 +8,7 @@ use crate::scalar::{exponent, lowest_place, pow2};
 
 /// At least half the largest such power, unless that is subnormal in `f64`, when it is 0. It is
 /// huge for a slice of zeros. NaNs are passed over, and no element is infinite.
-pub(super) struct Grain<'a, T>(pub &'a [T]);
+pub(crate) struct Grain<'a, T>(pub &'a [T]);
 
 impl<T: Scalar> Vectorised for Grain<'_, T> {
     type Output = f64;

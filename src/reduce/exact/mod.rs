@@ -8,7 +8,7 @@ pub(crate) mod dyadic;
 pub(crate) mod estimate;
 mod extract;
 mod fixed_point;
-mod grain;
+pub(crate) mod grain;
 mod levels;
 pub(crate) mod limbs;
 mod narrow;

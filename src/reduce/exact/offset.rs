@@ -114,7 +114,7 @@ fn guess<U: Unit, F: Form>(unit: U, sample: Terms<'_, U::Float, F>) -> f64 {
 /// The largest magnitude of the terms, and their sum.
 #[inline(always)]
 fn survey<U: Unit, F: Form>(unit: U, mut terms: Terms<'_, U::Float, F>) -> (f64, f64) {
-    use crate::scalar::Primitive;
+    use crate::scalar::Format;
 
     let (mut most, mut totals) = ([unit.splat(0.0); CHAINS], [unit.splat(0.0); CHAINS]);
     while terms.len() >= CHAINS * U::WIDTH {

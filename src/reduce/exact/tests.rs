@@ -124,7 +124,7 @@ fn narrow_sums_are_exact_up_to_the_range_that_they_refuse() {
             let is_taken = |range: i32| {
                 let mut x = std::vec![T::narrow(all_ones * 2_f64.powi(range)); 1024];
                 x[1023] = T::narrow(all_ones);
-                narrow::pieces(backend, &x, false).is_some_and(|pieces| {
+                narrow::pieces(backend, Input([&x]), false).is_some_and(|pieces| {
                     let take =
                         |rest, (steps, place)| rest - (rug::Float::with_val(64, steps) << place);
                     assert_eq!(

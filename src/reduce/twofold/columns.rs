@@ -3,8 +3,6 @@
 //! A vector holds one lane of several columns. So rows are read as they lie in memory, and the merge
 //! of the lanes is shared too.
 
-extern crate alloc;
-
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 

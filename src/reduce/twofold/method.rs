@@ -207,7 +207,7 @@ impl Method for Bounded {
 
 /// A step on the values of twofolds, which also adds up the errors that they bring.
 #[inline(always)]
-fn step_twofolds<M: Method, U: Unit, const N: usize>(
+pub(crate) fn step_twofolds<M: Method, U: Unit, const N: usize>(
     unit: U,
     lane: Partial<U::V>,
     values: [U::V; N],

@@ -2,6 +2,11 @@
 
 #[cfg(feature = "approx")]
 mod approx;
+#[cfg(all(
+    feature = "std",
+    any(feature = "faer", feature = "nalgebra", feature = "ndarray", feature = "sprs")
+))]
+mod matrices;
 #[cfg(feature = "nalgebra")]
 mod nalgebra;
 #[cfg(feature = "ndarray")]

@@ -47,7 +47,7 @@ impl Dd {
     #[inline(always)]
     pub fn normalised(hi: f64, lo: f64) -> Self {
         if !hi.is_finite() {
-            core::hint::cold_path();
+            crate::hint::cold_path();
             return hi.into();
         }
         let (hi, lo) = fast_two_sum(hi, lo);

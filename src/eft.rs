@@ -82,7 +82,7 @@ fn fused_mul_sub(a: f64, b: f64, c: f64) -> f64 {
             }
             return result;
         }
-        core::hint::cold_path();
+        crate::hint::cold_path();
     }
     let is_native =
         cfg!(any(target_feature = "fma", target_arch = "aarch64", target_arch = "riscv64"));

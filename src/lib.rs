@@ -47,6 +47,8 @@ compile_error!(
 mod budget;
 mod double_double;
 mod eft;
+mod exact_float;
+mod hint;
 mod interop;
 pub mod iter;
 mod math;
@@ -60,8 +62,11 @@ pub mod stats;
 pub mod trace;
 mod tracked;
 mod vector;
+#[cfg(feature = "half")]
+pub mod widened;
 
 pub use budget::{Budget, BudgetExceeded};
+pub use exact_float::ExactFloat;
 #[cfg(feature = "ndarray")]
 pub use interop::ndarray::{statistics::ExactArray, sums::TwofoldArray};
 pub use number::{ParseTwofoldError, Tf32, Tf64, Twofold};

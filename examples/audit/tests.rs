@@ -75,6 +75,8 @@ fn tables_as_people_save_them_give_the_same_sums() {
     let european = TABLE.replace(',', ";").replace('.', ",");
     let in_quotes =
         format!("\"{}\"", TABLE.trim_end().replace(',', "\",\"").replace('\n', "\"\n\""));
+    let piped = TABLE.lines().map(|line| format!("| {} |\n", line.replace(',', " | ")));
+    let markdown = piped.collect::<String>().replacen('\n', "\n|:--|--:|--:|\n", 1);
     let variants = [
         TABLE.into(),
         TABLE.replace(',', ";"),
@@ -99,6 +101,17 @@ fn tables_as_people_save_them_give_the_same_sums() {
         format!("{TABLE}Total,1022.375,1023\n"),
         format!("{TABLE}D,,NA\nE,NaN,\n,,\n"),
         format!("sep=:\n{}", TABLE.replace(',', ":")),
+        TABLE.replace("-2.25", "(2.25)"),
+        TABLE.replace("-2.25", "2.25-"),
+        european.replace("-2,25", "(2,25)"),
+        format!("{TABLE}D,#DIV/0!,#VALUE!\n#REF!,#N/A,Err:502\n"),
+        format!("{TABLE}\nSource: our scales, 2024\n* provisional\n(1) Without the box, 2.5 kg\n"),
+        format!("{TABLE}Total,1022.375,1023\n,,\nNotes:,,\nWeighed twice,,\n"),
+        format!("{TABLE}All figures are rounded\n"),
+        format!("{}Source: scale 7 of 12\n", TABLE.replace(',', "  ")),
+        format!("```csv\n{TABLE}```\n"),
+        format!("Weights, as asked:\n\n```markdown\n{markdown}```\nAnything else?\n"),
+        format!("{markdown}| **Total** | **1022.375** | **1023** |\n\n[^1]: In kg, as of 2024.\n"),
         european.replace(';', "\t"),
         european.replace(';', " "),
         european.replace("1024", "1.024").replace("1000", "1.000"),
@@ -124,6 +137,8 @@ fn one_column_may_have_quotes_commas_and_gaps() {
         "\"1,5\"\n\"2,25\"",
         "sep=;\n1,5\n2,25",
         "NA\n1.5\nnan\n# remark\n2.25",
+        "a\n#REF!\n1.5\n#¡VALOR!\n2.25\n* an estimate",
+        "(1.5)\n7.5\n2.25-",
         "Title\nname\nunit\n1.5\n2.25",
         "rate,100\nunit,V\n\nname,value\na,1.5\nb,2.25",
     ];
@@ -152,6 +167,20 @@ fn whatever_is_left_out_is_told() {
 }
 
 #[test]
+fn failed_formulas_signs_and_footnotes_are_told() {
+    let report = run("a,b\nx,(1.50)\ny,#DIV/0!\nz,#NAME?\nw,1024\n\nSource: the books").unwrap();
+    let notes = [
+        "2 cells are from a failed formula, such as #DIV/0!, and skipped, the first on line 3.",
+        "The number on line 2 is read as negative",
+        "Skipped line 7 as a footnote: \"Source: the books\"",
+    ];
+    assert!(
+        notes.iter().all(|note| report.contains(note)) && !report.contains("thousands"),
+        "{report}"
+    );
+}
+
+#[test]
 fn columns_are_picked_by_name_or_number() {
     assert_eq!(sums(run_on(&["count"], TABLE)), [1023.0]);
     assert_eq!(sums(run_on(&["MASS", "3"], TABLE)), [1022.375, 1023.0]);
@@ -174,13 +203,17 @@ fn what_is_ambiguous_or_broken_is_named_with_its_line_and_cause() {
         ("a,b\n1,2\n3\n4,5\n6,7", 3, "has 1 cell, but the other rows have 2"),
         ("a,b\n1,2\n3,4,5\n6,7\n8,9", 3, "has 3 cells"),
         ("a,b\nx,1\ny,oops\nz,3", 3, "column \"b\""),
-        ("a,b\n1,2\n#DIV/0!,4\n5,6", 3, "not a number"),
+        ("a,b\n1,2\n3,#####\n5,6", 3, "too wide for its column"),
+        ("a,b\nx,-1.5\n,(0.2)\ny,2.5", 3, "may mark a standard error"),
+        ("a,b\n(1),(2)\n3,4\n5,6", 2, "may number the columns"),
+        ("a,b\nx,1\ny,2\nSource: census, 2024", 4, "a row or a footnote"),
+        ("a,b,c\nx,1,2\n* a note\ny,3,4", 3, "has 1 cell"),
+        ("a,b,c\nx,1,2\ny,3,4\nz,5,6\nNew South Wales,7", 5, "has 2 cells"),
         ("a,b\n1,x\n2,\"y\n3,z", 3, "quote is not closed"),
         ("1.5,oops\n2.5,3\n4.5,5", 1, "a row or a header"),
         ("1.5,2\n2.5,3,4\n4.5,5,6", 1, "columns of the other rows"),
         ("a,b\n1,oops\n2,3\n4,5", 2, "column \"b\""),
         ("a\nabout 1\n2\n3", 2, "not a number"),
-        ("a\n#REF!\n2\n3", 2, "not a number"),
         ("1\ntotal\n", 2, "\"total\" is not a number"),
     ];
     for (file, line, cause) in faults {
@@ -198,7 +231,8 @@ fn a_bad_line_is_named_with_its_cause_even_if_it_is_the_first() {
         ("1.5 2.5", "columns"),
         ("1.5;2.5", "columns"),
         ("12 kg", "unit"),
-        ("(1.5)", "sign"),
+        ("(-1.5)", "sign"),
+        ("-1.5-", "sign"),
         ("1.5D3", "Fortran"),
         ("1.5x", "not a number"),
         ("1[2]", "not a number"),

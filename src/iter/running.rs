@@ -114,7 +114,7 @@ impl<T: Scalar> Batch<T> {
                 if has_errors { residual + self.errors[index].widen() } else { residual };
         }
         if merged(errors).is_nan() {
-            core::hint::cold_path();
+            crate::hint::cold_path();
             return self.one_by_one(before, BATCH).errors;
         }
         errors

@@ -71,9 +71,9 @@ fn bits_after(skipped: i32) -> u64 {
 fn wrapping_add(a: Quadrants, b: Quadrants) -> Quadrants {
     let mut carry = false;
     core::array::from_fn(|word| {
-        let sum;
-        (sum, carry) = a[word].carrying_add(b[word], carry);
-        sum
+        let sum = u128::from(a[word]) + u128::from(b[word]) + u128::from(carry);
+        carry = sum >> 64 != 0;
+        sum as u64
     })
 }
 

@@ -3,7 +3,7 @@
 //! Capitals are corrected operands: `A = a + ea`. Each formula is an identity, second-order terms
 //! included. Where it could overflow, underflow or cancel, a cold path evaluates the definition.
 
-use core::hint::cold_path;
+use crate::hint::cold_path;
 
 use super::Twofold;
 use super::settle::settle;

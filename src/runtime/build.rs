@@ -1,5 +1,6 @@
 //! Builds the two shared libraries that the command carries, so that it never compiles them at a
-//! user's expense: the runtime of tracked programs, and the guard against folding.
+//! user's expense: the runtime of tracked programs, and the guard against folding. Also tells the
+//! library which hints the compiler has.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -7,6 +8,10 @@ use std::{env, fs};
 
 fn main() {
     println!("cargo::rerun-if-changed=src/runtime/build.rs");
+    println!("cargo::rustc-check-cfg=cfg(has_cold_path)");
+    if minor_version_of_rust().is_some_and(|minor| minor >= 95) {
+        println!("cargo::rustc-cfg=has_cold_path");
+    }
     if env::var_os("CARGO_FEATURE_CLI").is_none() {
         return;
     }
@@ -35,6 +40,13 @@ fn main() {
     ]);
     rustc.args(["--target", &variable("TARGET")]).arg(root.join("src/runtime/unfold.rs"));
     run(rustc.arg("-o").arg(out.join("unfold.so")));
+}
+
+/// A nightly may lack what its version will have, so it counts as the one before.
+fn minor_version_of_rust() -> Option<u32> {
+    let version =
+        String::from_utf8(Command::new(variable("RUSTC")).arg("-V").output().ok()?.stdout).ok()?;
+    Some(version.split('.').nth(1)?.parse::<u32>().ok()? - u32::from(version.contains("nightly")))
 }
 
 /// Cargo cannot yet depend on a shared library, so this is a build within the build. It is optimised

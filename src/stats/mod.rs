@@ -20,18 +20,25 @@
 //! norms treat infinities and NaN as IEEE addition does; the other statistics are then NaN.
 
 mod exact;
+#[cfg(feature = "half")]
+pub(crate) mod halves;
 mod moments;
 mod running;
 mod spread;
 
 pub use moments::Moments;
-pub use running::{cumulative_sum, rolling_mean, rolling_std_dev, rolling_sum, rolling_variance};
+pub use running::{
+    cumulative_sum, nan_rolling_mean, nan_rolling_std_dev, nan_rolling_sum, nan_rolling_variance,
+    rolling_correlation, rolling_covariance, rolling_mean, rolling_std_dev, rolling_sum,
+    rolling_variance,
+};
 
 use self::exact::Spread;
+use crate::exact_float::by_precision;
 use crate::reduce::exact::bound::settled;
 use crate::reduce::exact::terms::{Squares, Tally, Terms, Values};
 use crate::vector::precompiled;
-use crate::{Backend, ExactAccumulator, Scalar};
+use crate::{Backend, ExactAccumulator, ExactFloat, Scalar};
 
 /// The arithmetic mean.
 ///
@@ -39,7 +46,12 @@ use crate::{Backend, ExactAccumulator, Scalar};
 /// assert_eq!(twofold::stats::mean(&vec![0.1_f32; 1 << 25]), 0.1);
 /// ```
 #[inline]
-pub fn mean<T: Scalar>(x: &[T]) -> T {
+pub fn mean<T: ExactFloat>(x: &[T]) -> T {
+    by_precision!(x => plain_mean(x), halves::mean(x))
+}
+
+#[inline]
+fn plain_mean<T: Scalar>(x: &[T]) -> T {
     fn mean<T: Scalar>(x: &[T]) -> T {
         mean_of::<T, false>(x)
     }
@@ -53,7 +65,12 @@ pub fn mean<T: Scalar>(x: &[T]) -> T {
 /// assert_eq!(twofold::stats::norm(&[3.0 * scale, 4.0 * scale]), 5.0 * scale);
 /// ```
 #[inline]
-pub fn norm<T: Scalar>(x: &[T]) -> T {
+pub fn norm<T: ExactFloat>(x: &[T]) -> T {
+    by_precision!(x => plain_norm(x), halves::norm(x))
+}
+
+#[inline]
+fn plain_norm<T: Scalar>(x: &[T]) -> T {
     fn norm<T: Scalar>(x: &[T]) -> T {
         let root = |Tally { total, .. }| {
             if total.high == -total.low { total } else { total.sqrt() }.rounded()
@@ -66,14 +83,14 @@ pub fn norm<T: Scalar>(x: &[T]) -> T {
 
 /// The sum of the squared distances from the mean, over `x.len() - ddof`.
 #[inline]
-pub fn variance<T: Scalar>(x: &[T], ddof: usize) -> T {
-    spread_of::<T, false>(x, ddof, Spread::Variance)
+pub fn variance<T: ExactFloat>(x: &[T], ddof: usize) -> T {
+    by_precision!(x => spread_of::<_, false>(x, ddof, Spread::Variance), halves::variance(x, ddof))
 }
 
 /// The square root of the exact [`variance`]. It is finite even where that overflows.
 #[inline]
-pub fn std_dev<T: Scalar>(x: &[T], ddof: usize) -> T {
-    spread_of::<T, false>(x, ddof, Spread::Deviation)
+pub fn std_dev<T: ExactFloat>(x: &[T], ddof: usize) -> T {
+    by_precision!(x => spread_of::<_, false>(x, ddof, Spread::Deviation), halves::std_dev(x, ddof))
 }
 
 /// The sum of the products of the distances from the two means, over `x.len() - ddof`.

@@ -1,7 +1,7 @@
 //! The statistics of a stream.
 
 use super::exact::{self, Spread};
-use crate::reduce::exact::dyadic::Dyadic;
+use crate::scalar::Format;
 use crate::{ExactAccumulator, Scalar};
 
 /// The count, sum, mean and variance of a stream or a group, with the bits of the slice functions.
@@ -99,15 +99,11 @@ impl<T: Scalar> Moments<T> {
         self.spread(ddof, Spread::Deviation)
     }
 
-    pub(super) fn spread(&self, ddof: usize, spread: Spread) -> T {
-        self.sums().map_or(T::nan(), |[sum, squares]| {
-            exact::spread(&sum, &squares, self.count, ddof, spread)
-        })
-    }
-
-    /// Those of the terms and of their squares, if they are finite.
-    pub(super) fn sums(&self) -> Option<[Dyadic; 2]> {
-        Some([self.sum.value().ok()?, self.squares.value().ok()?])
+    pub(super) fn spread<R: Format>(&self, ddof: usize, spread: Spread) -> R {
+        match (self.sum.value(), self.squares.value()) {
+            (Ok(sum), Ok(squares)) => exact::spread(&sum, &squares, self.count, ddof, spread),
+            _ => R::narrow(f64::NAN),
+        }
     }
 }
 

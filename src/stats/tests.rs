@@ -28,9 +28,15 @@ fn comoment<T: Scalar>(x: &[T], y: &[T]) -> Float {
 
 fn exact_covariance<T: Scalar>(x: &[T], y: &[T], ddof: usize) -> Float {
     let divisor = (x.len() * x.len().saturating_sub(ddof)) as f64;
+    let divisor = if x.iter().chain(y).all(|x| x.is_finite()) { divisor } else { 0.0 };
     let comoment = comoment(x, y);
     (if comoment.is_zero() { comoment.abs() } else { comoment })
         / if divisor > 0.0 { divisor } else { f64::NAN }
+}
+
+fn exact_correlation<T: Scalar>(x: &[T], y: &[T]) -> Float {
+    exact_covariance(x, y, 0) * (x.len() * x.len()) as f64
+        / (comoment(x, x) * comoment(y, y)).sqrt()
 }
 
 fn exact_mean<T: Scalar>(x: &[T]) -> Float {
@@ -63,8 +69,7 @@ fn slices<T: Scalar>() {
         let mixed = exact_covariance(&x, &y, ddof);
         assert_nearest(covariance(&x, &y, ddof), &mixed, case);
         assert_nearest(exact::covariance(&x, &y, ddof), &mixed, case);
-        let ratio = exact_covariance(&x, &y, 0) * (length * length) as f64
-            / (comoment(&x, &x) * comoment(&y, &y)).sqrt();
+        let ratio = exact_correlation(&x, &y);
         assert_nearest(correlation(&x, &y), &ratio, case);
         assert_nearest(exact::correlation(&x, &y), &ratio, case);
 
@@ -97,31 +102,55 @@ fn slices<T: Scalar>() {
 
 fn windows<T: Scalar>() {
     let mut g = Gen::from_size_and_seed(100, 14);
-    for case in 0..1000 {
-        let mut x = Vec::new();
-        for _ in 0..3 {
-            let length = below(&mut g, 40);
-            x.extend(sample::<T>(&mut g, length));
-            let odd =
-                [T::nan(), T::infinity(), T::neg_infinity(), T::neg_zero(), T::zero(), T::one()];
-            if let Some(&odd) = odd.get(below(&mut g, 12)) {
-                x.extend(core::iter::repeat_n(odd, 1 + below(&mut g, 5)));
+    for case in 0..600 {
+        let [mut x, mut y] = [(); 2].map(|()| {
+            let mut x = Vec::new();
+            for _ in 0..3 {
+                let length = below(&mut g, if case % 25 == 0 { 700 } else { 40 });
+                x.extend(sample::<T>(&mut g, length));
+                let odd = [f64::NAN, f64::NAN, f64::INFINITY, f64::NEG_INFINITY, -0.0, 0.0, 1.0];
+                if let Some(&odd) = odd.get(below(&mut g, 12)) {
+                    let repeats = 1 + below(&mut g, if case % 5 == 0 { 60 } else { 5 });
+                    x.extend(core::iter::repeat_n(T::narrow(odd), repeats));
+                }
             }
+            x
+        });
+        y.resize(x.len(), T::narrow(0.1));
+        if case % 2 == 0 {
+            x.iter_mut().filter(|_| below(&mut g, 9) == 0).for_each(|term| *term = T::nan());
         }
         let (window, ddof) = (1 + below(&mut g, [3, 10, 30][case % 3]), below(&mut g, 2));
-        for (last, sum) in cumulative_sum(&x).enumerate() {
-            assert_nearest(sum, &exact_total(&[&x[..=last]]), case);
+        let least = below(&mut g, window + 1);
+        let mut total = exact_total::<T>(&[&[]]);
+        for (term, sum) in x.iter().zip(cumulative_sum(&x)) {
+            total += term.widen();
+            assert_nearest(sum, &total, case);
         }
-        let mut outputs = rolling_sum(&x, window)
-            .zip(rolling_mean(&x, window))
-            .zip(rolling_variance(&x, window, ddof).zip(rolling_std_dev(&x, window, ddof)));
-        assert_eq!(outputs.len(), x.windows(window).len());
-        for (x, ((sum, mean), (variance, deviation))) in x.windows(window).zip(&mut outputs) {
+        let outputs: [Vec<T>; 10] = [
+            rolling_sum(&x, window).collect(),
+            rolling_mean(&x, window).collect(),
+            rolling_variance(&x, window, ddof).collect(),
+            rolling_std_dev(&x, window, ddof).collect(),
+            nan_rolling_sum(&x, window, least).collect(),
+            nan_rolling_mean(&x, window, least).collect(),
+            nan_rolling_variance(&x, window, least, ddof).collect(),
+            nan_rolling_std_dev(&x, window, least, ddof).collect(),
+            rolling_covariance(&x, &y, window, ddof).collect(),
+            rolling_correlation(&x, &y, window).collect(),
+        ];
+        assert!(outputs.iter().all(|outputs| outputs.len() == x.windows(window).len()));
+        let four = |x: &[T]| {
             let spread = exact_covariance(x, x, ddof);
-            assert_nearest(sum, &exact_total(&[x]), case);
-            assert_nearest(mean, &exact_mean(x), case);
-            assert_nearest(variance, &spread, case);
-            assert_nearest(deviation, &spread.sqrt(), case);
+            [exact_total(&[x]), exact_mean(x), spread.clone(), spread.sqrt()]
+        };
+        for (index, (x, y)) in x.windows(window).zip(y.windows(window)).enumerate() {
+            let numbers = Vec::from_iter(x.iter().copied().filter(|x| !x.is_nan()));
+            let gappy = four(if numbers.len() < least { x } else { &numbers });
+            let pairs = [exact_covariance(x, y, ddof), exact_correlation(x, y)];
+            for (outputs, exact) in outputs.iter().zip(four(x).iter().chain(&gappy).chain(&pairs)) {
+                assert_nearest(outputs[index], exact, case);
+            }
         }
     }
 }

@@ -15,6 +15,7 @@ use super::report::display;
 pub use super::report::display::OUT_OF_DOMAIN;
 use super::tape::origin::Origin;
 use super::{FaultKind, Traced, Verdict};
+pub use crate::hint::cold_path;
 pub use crate::math::Op;
 use crate::number::arith;
 use crate::scalar::{least_subnormal, pow2};

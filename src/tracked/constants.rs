@@ -19,9 +19,10 @@ macro_rules! constants {
         }
     };
     (@rounded $float:ident: $($name:ident)*) => {$(
-        #[doc = concat!("[`core::", stringify!($float), "::consts::", stringify!($name), "`], with its representation error.")]
+        #[doc = concat!("`", stringify!($float), "::consts::", stringify!($name), "`, with its representation error.")]
         pub const $name: Self = {
-            let (value, exact) = (core::$float::consts::$name, $crate::math::tables::$name);
+            let exact = $crate::math::tables::$name;
+            let value = exact.hi as $float;
             Self::rounded_constant(value, ((exact.hi - value as f64) + exact.lo) as $float)
         };
     )*};

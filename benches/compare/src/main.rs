@@ -8,7 +8,9 @@ mod data;
 mod exact;
 mod expressions;
 mod functions;
+mod halves;
 mod kernels;
+mod python;
 mod matrices;
 mod offsets;
 mod paper;
@@ -23,7 +25,7 @@ mod timing;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 19] = [
+const SECTIONS: [(&str, fn()); 21] = [
     ("kernels", kernels::over_plain),
     ("short", kernels::short_slices),
     ("alignment", kernels::misaligned),
@@ -36,6 +38,8 @@ const SECTIONS: [(&str, fn()); 19] = [
     ("shapes", matrices::shapes),
     ("apply", matrices::apply),
     ("statistics", statistics::run),
+    ("python", python::run),
+    ("half", halves::run),
     ("streams", streams::run),
     ("expressions", expressions::run),
     ("programs", programs::run),

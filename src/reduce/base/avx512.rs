@@ -109,7 +109,7 @@ mod x86 {
         /// The start of the vendor's name, once it is known.
         static VENDOR: AtomicU32 = AtomicU32::new(0);
         if VENDOR.load(Relaxed) == 0 {
-            core::hint::cold_path();
+            crate::hint::cold_path();
             VENDOR.store(__cpuid(0).ebx | 1, Relaxed);
         }
         VENDOR.load(Relaxed) == u32::from_le_bytes(*b"Genu")

@@ -20,7 +20,7 @@ pub(super) fn deposit_all(total: &mut FixedPoint, terms: impl Iterator<Item = f6
             bins[index].overflowing_add(bits & FRACTION | u64::from(index & 0x7ff != 0) << 52);
         bins[index] = sum;
         if carried {
-            core::hint::cold_path();
+            crate::hint::cold_path();
             is_finite &= deposit_bin(total, index, 1 << 64);
         }
     }

@@ -9,6 +9,8 @@ pub(crate) mod estimate;
 mod extract;
 mod fixed_point;
 pub(crate) mod grain;
+#[cfg(feature = "half")]
+pub(crate) mod halves;
 mod levels;
 pub(crate) mod limbs;
 mod narrow;
@@ -28,8 +30,9 @@ pub use limbs::{DamagedState, LIMBS};
 use self::terms::{Form, Products, Terms, Values};
 use super::Backend;
 use super::base::input::Input;
-use crate::Scalar;
+use crate::exact_float::by_precision;
 use crate::vector::precompiled;
+use crate::{ExactFloat, Scalar};
 
 /// The exact sum, rounded once to nearest-even. The order of the terms cannot matter.
 ///
@@ -41,7 +44,7 @@ use crate::vector::precompiled;
 /// assert_eq!(twofold::exact_sum(&[1e308, 1e308, 1e-300, -1e308, -1e308]), 1e-300);
 /// ```
 #[inline]
-pub fn exact_sum<T: Scalar>(x: &[T]) -> T {
+pub fn exact_sum<T: ExactFloat>(x: &[T]) -> T {
     Backend::detect().exact_sum(x)
 }
 
@@ -57,29 +60,38 @@ pub fn exact_sum<T: Scalar>(x: &[T]) -> T {
 /// If the lengths differ, naming both.
 #[inline]
 #[track_caller]
-pub fn exact_dot<T: Scalar>(x: &[T], y: &[T]) -> T {
+pub fn exact_dot<T: ExactFloat>(x: &[T], y: &[T]) -> T {
     Backend::detect().exact_dot(x, y)
 }
 
 impl Backend {
     /// [`exact_sum`] on this back end.
     #[inline]
-    pub fn exact_sum<T: Scalar>(self, x: &[T]) -> T {
+    pub fn exact_sum<T: ExactFloat>(self, x: &[T]) -> T {
         fn sum<T: Scalar>(backend: Backend, x: &[T]) -> T {
             correctly_rounded::<T, Values, 1>(backend, Input([x]))
         }
-        precompiled!(sum: fn(Backend, &[T]) -> T)(self, x)
+        #[inline(always)]
+        fn plain<T: Scalar>(backend: Backend, x: &[T]) -> T {
+            precompiled!(sum: fn(Backend, &[T]) -> T)(backend, x)
+        }
+        by_precision!(x => plain(self, x), halves::sum(self, x))
     }
 
     /// [`exact_dot`] on this back end.
     #[inline]
     #[track_caller]
-    pub fn exact_dot<T: Scalar>(self, x: &[T], y: &[T]) -> T {
+    pub fn exact_dot<T: ExactFloat>(self, x: &[T], y: &[T]) -> T {
         fn dot<T: Scalar>(backend: Backend, x: &[T], y: &[T]) -> T {
             correctly_rounded::<T, Products, 2>(backend, Input([x, y]))
         }
-        let Input([x, y]) = Input::products(x, y);
-        precompiled!(dot: fn(Backend, &[T], &[T]) -> T)(self, x, y)
+        #[inline(always)]
+        #[track_caller]
+        fn plain<T: Scalar>(backend: Backend, x: &[T], y: &[T]) -> T {
+            let Input([x, y]) = Input::products(x, y);
+            precompiled!(dot: fn(Backend, &[T], &[T]) -> T)(backend, x, y)
+        }
+        by_precision!(x, y => plain(self, x, y), halves::dot(self, x, y))
     }
 }
 

@@ -67,6 +67,8 @@ impl<S: Step, L: Scalar, I: Term, F: Finish<S, L>> AnyWidth for Pass<'_, S, L, I
         ];
         let line = 64 / size_of::<L>();
         if self.buffer.len() < b_len + saved_len + a_len + line {
+            // The old one goes first, so that the two are never held together.
+            *self.buffer = Vec::new();
             *self.buffer = alloc::vec![L::zero(); b_len + saved_len + a_len + line];
         }
         let aligned = self.buffer.as_ptr().align_offset(64).min(line);

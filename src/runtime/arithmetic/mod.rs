@@ -80,7 +80,7 @@ impl Thread {
         }
         self.tape.push(Cause::new(context, op as u8), &operands, result.pair());
         if !(result.radius < f64::INFINITY && value.abs() >= W::min_positive_value()) {
-            std::hint::cold_path();
+            twofold::trace::carried::cold_path();
             if let Some(unusual) = self.unusual::<W>(op, context, &{ operands }, result, stamp) {
                 return unusual;
             }

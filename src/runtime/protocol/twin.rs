@@ -164,7 +164,7 @@ impl Width for f64 {
         let (bits, sign) = (self.to_bits(), self.to_bits() ^ copy);
         if sign << 1 != 0 || last & Mark::SINGLE != 0 {
             if may_be_unseen(error) | may_be_unseen(last) {
-                std::hint::cold_path();
+                twofold::trace::carried::cold_path();
                 return unseen_or_given(
                     self,
                     &[([copy, error], bits as u32), ([sample, last], (bits >> 32) as u32)],
@@ -203,7 +203,7 @@ impl Width for f32 {
     fn read(self, [first, last]: Granule) -> Number {
         let (value, sign) = (f64::from(self), self.to_bits() ^ first as u32);
         if may_be_unseen(last) {
-            std::hint::cold_path();
+            twofold::trace::carried::cold_path();
             return unseen_or_given(value, &[([first, last], self.to_bits())]);
         }
         if sign << 1 != 0 || last & Mark::SINGLE == 0 {

@@ -42,7 +42,7 @@ pub(crate) fn of<T: Scalar, const N: usize>(
     if a.uncertainty + b.uncertainty == f64::INFINITY {
         return f64::INFINITY;
     }
-    core::hint::cold_path();
+    crate::hint::cold_path();
     if N < 3 {
         of_few::<T, N>(op, result, a.pair, a.uncertainty, b.pair, b.uncertainty)
     } else {

@@ -249,7 +249,7 @@ impl<T: Scalar> Tracked for Traced<T> {
         let (mut pair, mut uncertainty) = (result, uncertainty::of(op, estimates, result));
         let (mode, mut origin) = (recorder::mode(), recorder::unrecorded());
         if mode != Mode::Off {
-            core::hint::cold_path();
+            crate::hint::cold_path();
             let line = Location::caller();
             origin = recorder::note_operation((op, T::IS_SINGLE), entries, pair.widen(), line);
             if mode == Mode::Corrected {

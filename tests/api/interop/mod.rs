@@ -2,6 +2,8 @@
 
 #[cfg(feature = "approx")]
 mod approx;
+#[cfg(all(feature = "half", feature = "rug"))]
+mod half;
 #[cfg(all(
     feature = "std",
     any(feature = "faer", feature = "nalgebra", feature = "ndarray", feature = "sprs")

@@ -6,8 +6,10 @@ use super::{Dense, assert_entries};
 use crate::common::Random;
 use crate::oracle::{dot, rounded};
 
+type Row = Vec<(usize, f64)>;
+
 /// The entries of each row, and the number of columns. Only the coordinates of reals are read.
-fn parse(text: &str) -> Option<(Vec<Vec<(usize, f64)>>, usize)> {
+fn parse(text: &str) -> Option<(Vec<Row>, usize)> {
     let header = text.lines().next().filter(|header| header.contains("coordinate real"))?;
     let mut lines =
         text.lines().filter(|line| !line.starts_with('%') && !line.trim().is_empty()).map(|line| {

@@ -46,7 +46,7 @@ fn around_block_edges<T: Scalar>() {
     let [x, y] = [7, 8].map(|seed| Random(seed).floats::<T>(8 * block, -20, 20));
     for blocks in [1, 2, 3, 4, 5, 7] {
         for (offset, past) in [-33, -1, 0, 1, 17].into_iter().enumerate() {
-            let length = (blocks * block).strict_add_signed(past);
+            let length = (blocks * block).checked_add_signed(past).unwrap();
             compare_with_model(&x[offset..][..length], &y[blocks..][..length]);
         }
     }

@@ -4,8 +4,26 @@ use std::borrow::Cow;
 
 use twofold::{Tf32, Tf64};
 
-const MISSING: [&str; 13] =
-    ["", "na", "n/a", "#n/a", "<na>", "nan", "+nan", "-nan", "null", "none", "-", "?", "."];
+const MISSING: [&str; 12] =
+    ["", "na", "n/a", "<na>", "nan", "+nan", "-nan", "null", "none", "-", "?", "."];
+
+/// What a spreadsheet shows for a formula that failed, in any language: `#DIV/0!`, `#¿NOMBRE?`, `#N/A`.
+pub fn is_failed_formula(text: &str) -> bool {
+    let is_name = |name: &str| {
+        name.contains(char::is_uppercase) && !name.contains(|c: char| c.is_lowercase() || c == ' ')
+    };
+    let without_mark = ["#N/A", "#N/A N/A", "#NV", "#N/D", "#N/B", "#ND", "#Н/Д", "#GETTING_DATA"];
+    text.strip_prefix('#').and_then(|rest| rest.strip_suffix(['!', '?'])).is_some_and(is_name)
+        || without_mark.iter().any(|error| error.eq_ignore_ascii_case(text))
+        || text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok())
+}
+
+/// What follows the sign of `(1.50)` or `1.50-`, as accountants write a negative number.
+pub fn accountants_magnitude(text: &str) -> Option<&str> {
+    let enclosed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    let magnitude = enclosed.or_else(|| text.strip_suffix(['-', '\u{2212}']))?.trim();
+    magnitude.starts_with(|c: char| c.is_ascii_digit() || ".,".contains(c)).then_some(magnitude)
+}
 
 /// A decimal in both widths, each with its conversion error.
 #[derive(Clone, Copy)]
@@ -37,6 +55,9 @@ impl Mark {
 
     /// `text` as Rust writes it, if it is a number with this mark.
     pub fn spell(self, text: &str) -> Option<Cow<'_, str>> {
+        if let Some(magnitude) = accountants_magnitude(text) {
+            return Some(self.spell(&format!("-{magnitude}"))?.into_owned().into());
+        }
         let is_number = |text: &str| text.parse::<f64>().is_ok();
         let (mark, other) = if self == Self::Point { ('.', ',') } else { (',', '.') };
         if !text.contains(other) && is_number(text) {
@@ -72,7 +93,8 @@ pub enum Cell {
 
 impl Cell {
     pub fn of(text: &str) -> Self {
-        if MISSING.iter().any(|marker| marker.eq_ignore_ascii_case(text)) {
+        if MISSING.iter().any(|marker| marker.eq_ignore_ascii_case(text)) || is_failed_formula(text)
+        {
             return Self::Missing;
         }
         match (Mark::Point.spell(text), Mark::Comma.spell(text)) {
@@ -103,7 +125,9 @@ pub fn fault(text: &str) -> Option<&'static str> {
     } else if is_number(text.trim_matches(['"', '\''])) {
         "has a stray quote"
     } else if is_number(text.trim_matches(['(', ')', '-', '\u{2013}'])) {
-        "has an unusual sign; write a leading `-`"
+        "has two signs, or an unusual one; write a leading `-`"
+    } else if text.len() > 2 && text.bytes().all(|byte| byte == b'#') {
+        "hides a number that was too wide for its column; widen that and save again"
     } else if is_number(&text.replace(['D', 'd'], "e")) {
         "has a Fortran exponent; write `e` for `D`"
     } else if has_word || !starts_like_a_number && text.contains(char::is_alphabetic) {

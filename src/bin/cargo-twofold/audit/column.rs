@@ -1,6 +1,6 @@
 //! The numbers of one column, in both widths.
 
-use super::cell::Number;
+use super::cell::{Number, accountants_magnitude, is_failed_formula};
 use super::notes::Tally;
 use super::report::Section;
 use super::spread::Spread;
@@ -12,6 +12,8 @@ pub struct Column {
     double: (Sums<f64>, Spread<f64>),
     oddities: Tally,
     gaps: Tally,
+    /// The first lines with a leading minus, and with parentheses.
+    signs: [Option<u64>; 2],
 }
 
 impl Column {
@@ -22,11 +24,21 @@ impl Column {
             double: (Sums::new(), Spread::new()),
             oddities: Tally::default(),
             gaps: Tally::default(),
+            signs: [None; 2],
         }
     }
 
     /// `spelled` is `cell` as Rust writes it.
-    pub fn add(&mut self, cell: &str, spelled: &str, line: u64) {
+    pub fn add(&mut self, cell: &str, spelled: &str, line: u64) -> Result<(), String> {
+        let magnitude = accountants_magnitude(cell);
+        if spelled.starts_with('-') && (magnitude.is_none() || cell.starts_with('(')) {
+            self.signs[usize::from(magnitude.is_some())].get_or_insert(line);
+        }
+        if let [Some(minus), Some(parentheses)] = self.signs {
+            return Err(format!(
+                "leaves the sign in doubt: line {minus} has a minus, so the parentheses on line {parentheses} may mark a standard error or a remark; write all negatives alike"
+            ));
+        }
         let number = Number::parse(spelled).expect("a twofold reads what a float reads");
         self.count += 1;
         self.single.0.add(number.single);
@@ -36,13 +48,24 @@ impl Column {
         if let Some(kind) = oddity(spelled, number) {
             self.oddities.add(kind, line);
         }
-        if cell.chars().count() > spelled.len() {
+        if magnitude.map_or(cell.chars().count(), |digits| digits.chars().count() + 1)
+            > spelled.len()
+        {
             self.oddities.add("read with thousands separators", line);
         }
+        if magnitude.is_some() {
+            self.oddities.add("read as negative, by parentheses or a trailing minus", line);
+        }
+        Ok(())
     }
 
-    pub fn skip(&mut self, line: u64) {
-        self.gaps.add("empty, NA or NaN, and skipped", line);
+    pub fn skip(&mut self, cell: &str, line: u64) {
+        let kind = if is_failed_formula(cell) {
+            "from a failed formula, such as #DIV/0!, and skipped"
+        } else {
+            "empty, NA or NaN, and skipped"
+        };
+        self.gaps.add(kind, line);
     }
 
     pub fn into_section(self, heading: String) -> Section {

@@ -36,7 +36,7 @@ pub fn first_row(records: &[Record], shape: &Shape) -> Option<usize> {
     let is_bad_row = |record: &Record| {
         let words = || record.text().split_whitespace();
         let has_number = match shape.width() {
-            1 => record.is_failed_formula() || words().any(|word| Cell::of(word).is_number()),
+            1 => words().any(|word| Cell::of(word).is_number()),
             _ => record.numbers() > 0 && !are_names(&record.cells, shape),
         };
         has_number && shape.has_width_of(record) && !record.may_be_comment()
@@ -137,7 +137,7 @@ impl Header {
                 titles.drain(at + 1 - names.len()..=at);
             }
         }
-        notes.extend(skipped(&titles));
+        notes.extend(skipped(&titles, "title"));
         if names.is_empty() && shape.width() > 1 {
             notes.push("There is no header, so the columns go by number.".into());
         }
@@ -195,12 +195,12 @@ fn names_in(record: &Record, shape: &Shape, separator: Separator) -> Option<Vec<
     are_names(&cells, shape).then_some(cells)
 }
 
-fn skipped(titles: &[&Record]) -> Option<String> {
+pub fn skipped(titles: &[&Record], noun: &str) -> Option<String> {
     let (first, last) = (titles.first()?, titles.last()?);
     Some(match titles.len() {
-        1 => format!("Skipped line {} as a title: {}", first.line.number, quoted(first.text())),
+        1 => format!("Skipped line {} as a {noun}: {}", first.line.number, quoted(first.text())),
         count => format!(
-            "Skipped {count} lines from {} to {} as titles: {} to {}",
+            "Skipped {count} lines from {} to {} as {noun}s: {} to {}",
             first.line.number,
             last.line.number,
             quoted(first.text()),

@@ -2,6 +2,7 @@
 
 mod cell;
 mod column;
+mod footer;
 mod header;
 mod layout;
 mod lines;

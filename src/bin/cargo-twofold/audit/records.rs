@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
-use super::cell::Cell;
+use super::cell::{Cell, is_failed_formula};
 use super::lines::{LONGEST_LINE, Line, trimmed};
 use super::notes::at_line;
 
@@ -41,22 +41,64 @@ impl Record {
         self.cells.iter().filter(|cell| Cell::of(cell).is_number()).count()
     }
 
-    /// Such as `-----` under a header.
+    /// Such as `-----` under a header, or Markdown's fence.
     pub fn is_rule(&self) -> bool {
         let is_drawn = |c: char| c.is_whitespace() || "-=_+|:,;".contains(c);
-        self.text().chars().all(is_drawn)
-            && ["--", "==", "__"].iter().any(|x| self.text().contains(x))
+        self.is_fence()
+            || self.text().chars().all(is_drawn)
+                && ["--", "==", "__"].iter().any(|x| self.text().contains(x))
     }
 
-    /// `#1` and `#N/A` may also start a row.
+    pub fn is_fence(&self) -> bool {
+        self.text().starts_with("```") || self.text().starts_with("~~~")
+    }
+
+    /// `#1` may also start a row.
     pub fn may_be_comment(&self) -> bool {
-        self.text().starts_with('#') && !self.is_failed_formula()
+        self.text().starts_with('#') && !is_failed_formula(self.cell(0))
     }
 
-    /// Whether it starts as a spreadsheet's `#DIV/0!` or `#NAME?`.
-    pub fn is_failed_formula(&self) -> bool {
-        let first = self.cell(0);
-        first.starts_with('#') && first.ends_with(['!', '?']) && !first.contains(' ')
+    /// Whether it starts as `Source: ...` or `Note 2. ...` does.
+    pub fn is_labelled_as_note(&self) -> bool {
+        let text = self.text().trim_start_matches(['"', '*', '_', '>', ' ']).to_lowercase();
+        let labels = [
+            "source",
+            "note",
+            "footnote",
+            "n.b",
+            "nb",
+            "quelle",
+            "fuente",
+            "fonte",
+            "nota",
+            "anmerkung",
+        ];
+        let mut rests = labels.iter().filter_map(|label| text.strip_prefix(label));
+        rests.any(|rest| {
+            rest.trim_start_matches(|c: char| c.is_ascii_digit() || "s()* ".contains(c))
+                .starts_with([':', '.'])
+        })
+    }
+
+    /// Whether it has words after such a label, or after a mark such as `*`, `[1]` or `a)`.
+    pub fn is_marked_as_note(&self) -> bool {
+        let text = self.text().trim_start_matches('"');
+        let mark = text.split(' ').next().unwrap_or(text);
+        let is_numbered =
+            mark.len() <= 5 && mark.len() < text.len() && mark.ends_with([')', ']', '.', ':', '/']);
+        let is_signed = text.starts_with(['*', '†', '‡', '§', '©', '¹', '²', '³', '^']);
+        self.is_labelled_as_note()
+            || (is_numbered || is_signed)
+                && self.words() > 0
+                && self.numbers() * 2 < self.cells.len()
+    }
+
+    /// Those of three letters or more.
+    pub fn words(&self) -> usize {
+        self.text()
+            .split(|c: char| !c.is_alphabetic())
+            .filter(|word| word.chars().count() >= 3)
+            .count()
     }
 }
 

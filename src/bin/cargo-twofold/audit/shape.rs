@@ -14,7 +14,10 @@ impl Shape {
     /// That of most of the later records, since titles come first. A record's vote is the share of its
     /// cells that are numbers, so prose counts for little.
     pub fn prevailing(records: &[Record]) -> Option<Self> {
-        let mut rows: Vec<_> = records.iter().filter(|record| record.numbers() > 0).collect();
+        let mut rows: Vec<_> = records
+            .iter()
+            .filter(|record| record.numbers() > 0 && !record.is_marked_as_note())
+            .collect();
         rows.drain(..rows.len().saturating_sub(1) / 2);
         let mut votes = BTreeMap::new();
         for row in &rows {

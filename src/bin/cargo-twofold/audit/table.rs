@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use super::cell::{Cell, Mark, fault};
 use super::column::Column;
+use super::footer::{Footer, is_total};
 use super::layout::Layout;
 use super::lines::{Line, Lines};
 use super::notes::{Tally, at_line, counted, quoted};
@@ -12,7 +13,6 @@ use super::report::Report;
 
 /// The layout is told from this many lines or bytes.
 const SAMPLE: (usize, usize) = (4000, 1 << 22);
-const TOTALS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 
 #[derive(Default)]
 pub struct Options {
@@ -25,6 +25,7 @@ pub struct Table {
     slots: Vec<Slot>,
     rows: u64,
     row_notes: Tally,
+    footer: Footer,
 }
 
 enum Slot {
@@ -44,10 +45,14 @@ pub fn read(source: impl Read, options: &Options) -> io::Result<Table> {
     let mut table = Table::new(layout, &options.columns)?;
 
     let rows = sample.into_iter().filter(|line| line.number >= first_line).map(Ok).chain(lines);
-    let mut records = Records::new(rows, separator).peekable();
-    while let Some(record) = records.next() {
-        table.add(&record?, records.peek().is_none())?;
+    for record in Records::new(rows, separator) {
+        table.add(record?)?;
     }
+    let (totals, footnotes) = table.footer.finish(&table.layout.shape)?;
+    totals
+        .into_iter()
+        .for_each(|line| table.row_notes.add("labelled as a total, and skipped", line));
+    table.layout.header.notes.extend(footnotes);
     table.require_numbers(!options.columns.is_empty())?;
     Ok(table)
 }
@@ -77,26 +82,45 @@ impl Table {
                     None => Slot::Open(Box::new(Column::new())),
                 },
             );
-        Ok(Self { slots: slots.collect(), layout, rows: 0, row_notes: Tally::default() })
+        Ok(Self {
+            slots: slots.collect(),
+            layout,
+            rows: 0,
+            row_notes: Tally::default(),
+            footer: Footer::default(),
+        })
     }
 
-    fn add(&mut self, record: &Record, is_last: bool) -> io::Result<()> {
-        let (line, shape) = (record.line.number, &self.layout.shape);
-        let is_total = |cell: &String| {
-            TOTALS.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_end_matches(':')))
-        };
-        let has_total = record.cells.iter().any(is_total) && record.numbers() > 0;
+    fn add(&mut self, record: Record) -> io::Result<()> {
+        let shape = &self.layout.shape;
         let is_comment =
-            is_plainly_comment(record.text()) || record.may_be_comment() && !shape.fits(record);
-        let skipped_as = match () {
-            () if is_comment => Some("commented out, and skipped"),
-            () if record.is_rule() => Some("only a rule, and skipped"),
-            () if has_total && is_last && self.rows > 0 => Some("labelled as a total, and skipped"),
-            () => None,
-        };
-        if let Some(kind) = skipped_as {
-            self.row_notes.add(kind, line);
-            return Ok(());
+            is_plainly_comment(record.text()) || record.may_be_comment() && !shape.fits(&record);
+        if is_comment || record.is_rule() {
+            let kind =
+                if is_comment { "commented out, and skipped" } else { "only a rule, and skipped" };
+            if !record.is_fence() {
+                self.row_notes.add(kind, record.line.number);
+            }
+            self.footer.pass(&record);
+        } else if self.footer.takes(&record, shape) && self.rows > 0 {
+            self.footer.held.push(record);
+        } else {
+            let held = std::mem::take(&mut self.footer.held);
+            held.iter().chain([&record]).try_for_each(|row| self.add_row(row))?;
+        }
+        Ok(())
+    }
+
+    fn add_row(&mut self, record: &Record) -> io::Result<()> {
+        let (line, shape) = (record.line.number, &self.layout.shape);
+        let numbered = |(cell, number): (&str, usize)| cell == format!("({number})");
+        if self.rows == 0
+            && record.numbers() > 1
+            && shape.numeric_cells(record).zip(1..).all(numbered)
+        {
+            let cause =
+                "may number the columns, or be negative; if it numbers them, start it with `# `";
+            return Err(at_line(line, format!("{} {cause}", quoted(record.text()))));
         }
         if shape.width() > 1 && !shape.has_width_of(record) || record.used_width() > shape.width() {
             let (text, cells) = (quoted(record.text()), counted(record.cells.len() as u64, "cell"));
@@ -105,7 +129,7 @@ impl Table {
                 format!("{text} has {cells}, but the other rows have {}", shape.width()),
             ));
         }
-        if has_total {
+        if is_total(record) {
             self.row_notes.add("labelled as a total, but counted, since other rows follow", line);
         }
         if record.spans_lines {
@@ -121,7 +145,7 @@ impl Table {
         let (Slot::Open(column) | Slot::Numeric(column)) = slot else { return Ok(()) };
         let cause = match Cell::of(text) {
             Cell::Missing => {
-                column.skip(line);
+                column.skip(text, line);
                 return Ok(());
             }
             Cell::Text if is_open => {
@@ -132,8 +156,10 @@ impl Table {
             cell => match decimal_mark(&mut self.layout.mark, cell, text, line) {
                 Ok(mark) => {
                     let spelled = mark.spell(text).expect("the cell is a number with this mark");
-                    column.add(text, &spelled, line);
-                    return Ok(());
+                    match column.add(text, &spelled, line) {
+                        Ok(()) => return Ok(()),
+                        Err(cause) => cause,
+                    }
                 }
                 Err(cause) => cause,
             },

@@ -1,0 +1,40 @@
+//! The statistics of `f16` and `bf16`, rounded once to any format.
+
+use super::Moments;
+use super::exact::{self, Spread};
+use crate::Backend;
+use crate::exact_float::Halves;
+use crate::reduce::exact::halves::{self, settled};
+use crate::scalar::Format;
+
+pub(crate) fn mean<R: Format>(x: Halves<'_>) -> R {
+    let (sum, count) = (halves::estimate_sum(Backend::detect(), x), x.bits.len());
+    settled(sum.over_count(count as f64))
+        .unwrap_or_else(|| exact::mean(&halves::exact_sum(x), count as u64))
+}
+
+pub(crate) fn norm<R: Format>(x: Halves<'_>) -> R {
+    let norm = settled(halves::estimate_squares(Backend::detect(), x).sqrt());
+    R::narrow(norm.unwrap_or_else(|| exact::root::<R>(&halves::exact_dot(x, x))).widen().abs())
+}
+
+pub(crate) fn variance<R: Format>(x: Halves<'_>, ddof: usize) -> R {
+    spread(x, ddof, Spread::Variance)
+}
+
+pub(crate) fn std_dev<R: Format>(x: Halves<'_>, ddof: usize) -> R {
+    spread(x, ddof, Spread::Deviation)
+}
+
+fn spread<R: Format>(x: Halves<'_>, ddof: usize, spread: Spread) -> R {
+    let ([sum, squares], count) =
+        (halves::estimate_sum_and_squares(Backend::detect(), x), x.bits.len());
+    let variance = (squares - (sum * sum).over_count(count as f64))
+        .over_count(count.saturating_sub(ddof) as f64);
+    let estimate = if matches!(spread, Spread::Deviation) { variance.sqrt() } else { variance };
+    settled(estimate).unwrap_or_else(|| {
+        let mut moments = Moments::new();
+        halves::in_chunks([x], |[x]| moments.add_slice(x));
+        moments.spread(ddof, spread)
+    })
+}

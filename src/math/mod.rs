@@ -7,6 +7,8 @@ mod exp;
 mod hyperbolic;
 mod integer;
 mod log;
+#[cfg(feature = "rug")]
+pub(crate) mod mpfr;
 mod op;
 mod power;
 mod quadrant;

@@ -4,11 +4,12 @@ use std::cmp::Ordering;
 
 use twofold::trace::carried::{self, Carried};
 
+use crate::blame::exhibit;
 use crate::process::{self, SETTINGS};
 use crate::protocol::context::Context;
 use crate::protocol::twin::{Number, Tier};
 use crate::thread::Thread;
-use crate::thread::tally::blame_fields;
+use crate::thread::tally::{blame, fields};
 
 /// LLVM's predicate has a bit for each outcome that makes it true.
 fn holds(predicate: u32, order: Option<Ordering>) -> bool {
@@ -137,8 +138,14 @@ impl Thread {
         {
             let worst =
                 sides.iter().max_by(|a, b| a.carried.error.abs().total_cmp(&b.carried.error.abs()));
-            let blame = worst.map(|side| blame_fields(&self.tape, side)).unwrap_or_default();
+            let blame = worst.map(|side| fields(&blame(&self.tape, side))).unwrap_or_default();
             let [near, own] = [context.near(), context.own()].map(process::named);
+            if let Some(side) = worst {
+                let other =
+                    sides.iter().find(|other| !std::ptr::eq(*other, side)).unwrap_or(side).carried;
+                let owner = format!("side\t{near}\t{:e}\t{:e}", other.value, other.error);
+                exhibit::offer(&self.tape, side, &[], Some(near), Default::default(), owner);
+            }
             process::write(format_args!(
                 "flip\t{near}\t{own}\t{is_converging}\t{name}\t{}{blame}",
                 example()

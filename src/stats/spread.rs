@@ -120,6 +120,9 @@ impl<T: Scalar> Reader<'_, T> {
     }
 
     fn tally<F: Form>(&self, [first, second]: [usize; 2]) -> Tally {
+        if F::IS_SHIFTED && !T::IS_SINGLE && self.shifts == [T::zero(); 2] {
+            return self.tally::<F::Unshifted>([first, second]);
+        }
         let mut terms = Terms::<T, F>::new(self.chunk[first], self.chunk[second]);
         terms.shifts = [self.shifts[first], self.shifts[second]];
         // Values and squares each fetch half of the next chunk, so that memory is never idle for long.

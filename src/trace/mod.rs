@@ -28,6 +28,7 @@ mod judge;
 mod number;
 mod report;
 mod search;
+mod suggest;
 mod tape;
 
 pub use judge::judgement::{Computation, Judgement, Rejection, judge, judge_with_limit};
@@ -35,7 +36,7 @@ pub use number::traced::{Traced, Traced32, Traced64};
 pub use number::verdict::Verdict;
 pub use report::data::{
     Amplifier, Cancellation, Fault, FaultKind, PlainConstant, Report, Source, SourceKind,
-    UncertainLine, UnstableBranch,
+    Suggestion, UncertainLine, UnstableBranch,
 };
 pub use search::{Search, Worst, search};
 pub use tape::recorder::{record, record_with_limit, scope};

@@ -8,5 +8,6 @@ mod layouts;
 mod refusals;
 mod reports;
 mod results;
+mod suggestions;
 mod tracking;
 mod workspace;

@@ -79,7 +79,7 @@ fn track(options: &Options) -> Result<ExitCode> {
         }
         bail!("the crate does not build by itself, or cargo refused its arguments");
     }
-    let findings = Findings::new(runs, options, &plan, &policy, baseline.as_ref());
+    let mut findings = Findings::new(runs, options, &plan, &policy, baseline.as_ref());
     if code == 0
         && findings.results.is_empty()
         && findings.operations_run == 0
@@ -88,7 +88,7 @@ fn track(options: &Options) -> Result<ExitCode> {
     {
         bail!("the crate has no floats");
     }
-    report::print(&findings, options, &workspace)?;
+    report::print(&mut findings, options, &workspace)?;
     if let Some(path) = options.save_baseline.as_ref() {
         match code {
             0 if !findings.results.is_empty() => Baseline::of(&findings).write(path)?,

@@ -29,6 +29,7 @@ pub(crate) trait Unit: Copy {
     /// Whether `product_plus` rounds once.
     const IS_FUSED: bool;
     /// Whether there are 32 registers rather than 16.
+    #[cfg(feature = "alloc")]
     const HAS_MANY_REGISTERS: bool = cfg!(target_arch = "aarch64") || size_of::<Self::V>() == 64;
 
     fn by_lane(self, lane: impl FnMut(usize) -> Self::Float) -> Self::V;

@@ -70,6 +70,7 @@ impl<W: Unit<Float = f64>> Estimate<Vector<W>> {
         unit.if_same(below, above, is_finite.1, unit.splat(f64::NAN))
     }
 
+    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub fn lane(self, lane: usize) -> Estimate {
         let (high, low, radius) = (&self.high.1, &self.low.1, &self.radius.1);
@@ -103,21 +104,6 @@ impl<D: Doubles> Estimate<D> {
     #[inline(always)]
     pub fn exact(x: D) -> Self {
         Self { high: x, low: x.like(0.0), radius: x.like(0.0) }
-    }
-
-    /// The exact sum of two floats.
-    #[inline(always)]
-    pub fn sum_of(a: D, b: D) -> Self {
-        let (high, low) = two_sum(a, b);
-        // Adding -0.0 is no operation.
-        Self { high, low, radius: a.like(-0.0) }
-    }
-
-    /// Their product, but for an underflow, which any later product of estimates allows for.
-    #[inline(always)]
-    pub fn product_of(a: D, b: D) -> Self {
-        let (high, low) = two_product(a, b);
-        Self { high, low, radius: a.like(-0.0) }
     }
 
     /// With `low` below the last place of `high`.

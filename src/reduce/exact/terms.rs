@@ -19,6 +19,8 @@ pub(super) fn greatest<U: Unit>(unit: U, [a, b, c, d]: [U::V; CHAINS]) -> U::Flo
 }
 
 pub(crate) trait Form: Copy {
+    type Unshifted: Form;
+
     const SLICES: usize;
     const IS_PRODUCT: bool;
     /// Whether a shift is taken off each element.
@@ -33,6 +35,8 @@ macro_rules! forms {
         pub(crate) struct $form<const IS_SHIFTED: bool = false, const SKIPS_NAN: bool = false>;
 
         impl<const IS_SHIFTED: bool, const SKIPS_NAN: bool> Form for $form<IS_SHIFTED, SKIPS_NAN> {
+            type Unshifted = $form<false, SKIPS_NAN>;
+
             const SLICES: usize = $slices;
             const IS_PRODUCT: bool = $is_product;
             const IS_SHIFTED: bool = IS_SHIFTED;

@@ -3,20 +3,13 @@
 pub mod bits;
 pub mod special;
 
-use twofold::trace::carried::{self, Carried, Op};
+use twofold::trace::carried::{self, Carried, Op, weight_of};
 
 use crate::blame::carried::heritage;
 use crate::blame::cause::{self, Cause};
 use crate::protocol::context::Context;
 use crate::protocol::twin::{Mark, Number, Width};
 use crate::thread::Thread;
-
-/// It depends on the numbers alone, so neither threads nor a warm start can change a verdict.
-#[inline(always)]
-fn weight(op: Op, a: Carried, b: Carried) -> f64 {
-    let bits = |x: Carried| x.value.to_bits() ^ x.error.to_bits().rotate_left(47);
-    carried::weight((bits(a) ^ bits(b).rotate_left(29)).wrapping_add(op as u64))
-}
 
 /// Whether a sum cancels two numbers that agree even in their samples, and so were computed alike.
 #[inline(always)]
@@ -54,7 +47,7 @@ impl Thread {
         }
         let stamp = self.consume(context, &operands);
         let (a, b) = (operands[0].carried, operands[N - 1].carried);
-        let weight = weight(op, a, b);
+        let weight = weight_of(op, a, b);
         let mut carried = [a; N];
         for index in 1..N {
             carried[index] = operands[index].carried;
@@ -78,7 +71,7 @@ impl Thread {
         } else if N == 1 && result.radius == f64::INFINITY {
             result = Carried::at_edge::<W>(op, a, result.value).unwrap_or(result);
         }
-        self.tape.push(Cause::new(context, op as u8), &operands, result.pair());
+        self.tape.push(Cause::new(context, op as u8), &operands, result.pair(), W::IS_SINGLE);
         if !(result.radius < f64::INFINITY && value.abs() >= W::min_positive_value()) {
             twofold::trace::carried::cold_path();
             if let Some(unusual) = self.unusual::<W>(op, context, &{ operands }, result, stamp) {
@@ -124,7 +117,7 @@ impl Thread {
     ) -> Option<Number> {
         let ([a, b], cause) =
             ([operands[0].carried, operands[1].carried], Cause::new(context, op as u8));
-        let (here, weight) = (cause.known_id()?, weight(op, a, b));
+        let (here, weight) = (cause.known_id()?, weight_of(op, a, b));
         let result = Carried::quickly::<W>(op, a, b, weight)?;
         let (source, amplifier, is_amplified) =
             heritage::<W, 2>(op, here, &operands, result, weight);
@@ -135,7 +128,7 @@ impl Thread {
             return None;
         }
         let stamp = self.test.consume_quickly(context, &operands)?;
-        self.tape.push(cause, &operands, result.pair());
+        self.tape.push(cause, &operands, result.pair(), W::IS_SINGLE);
         Some(Number { carried: result, mark: Mark::new(source, amplifier, stamp) })
     }
 
@@ -214,7 +207,12 @@ impl Thread {
     /// A number whose error is all due to `cause`.
     fn originate(&mut self, cause: Cause, context: Context, carried: Carried) -> Number {
         let fault = if carried.radius < f64::INFINITY { 0 } else { cause::UNCERTAIN };
-        self.tape.push(cause, &[Number::given(carried.value + carried.error)], carried.pair());
+        self.tape.push(
+            cause,
+            &[Number::given(carried.value + carried.error)],
+            carried.pair(),
+            false,
+        );
         Number { carried, mark: Mark::new(cause.id(), fault, self.consume(context, &[])) }
     }
 }

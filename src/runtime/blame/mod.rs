@@ -3,4 +3,5 @@
 
 pub mod carried;
 pub mod cause;
+pub mod exhibit;
 pub mod tape;

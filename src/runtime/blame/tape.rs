@@ -16,12 +16,15 @@ pub const LENGTH: usize = 1 << 16;
 /// One cache line. A third operand stands in the entry before.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
-struct Entry {
-    cause: Cause,
-    blames: [u32; 2],
-    operands: [Tf64; 2],
-    result: Tf64,
+pub struct Entry {
+    pub cause: Cause,
+    /// The first also has the flag `SINGLE`.
+    pub blames: [u32; 2],
+    pub operands: [Tf64; 2],
+    pub result: Tf64,
 }
+
+pub const SINGLE: u32 = 1 << 31;
 
 #[derive(Default)]
 pub struct Tape {
@@ -39,23 +42,29 @@ pub struct Finding {
 }
 
 /// A number without its sign, and the sign.
-fn identity(x: Tf64) -> ((u64, u64), f64) {
+pub fn identity(x: Tf64) -> ((u64, u64), f64) {
     let sign = 1.0_f64.copysign(x.value());
     ((x.value().abs().to_bits(), (x.error() * sign + 0.0).to_bits()), sign)
 }
 
 impl Tape {
     #[inline(always)]
-    pub fn push<const N: usize>(&mut self, cause: Cause, operands: &[Number; N], result: Tf64) {
+    pub fn push<const N: usize>(
+        &mut self,
+        cause: Cause,
+        operands: &[Number; N],
+        result: Tf64,
+        is_single: bool,
+    ) {
         if N == 3 {
-            self.push_pair(Cause::default(), [&operands[N - 1]; 2], Tf64::default());
+            self.push_pair(Cause::default(), [&operands[N - 1]; 2], Tf64::default(), is_single);
         }
-        self.push_pair(cause, [&operands[0], &operands[N.min(2) - 1]], result);
+        self.push_pair(cause, [&operands[0], &operands[N.min(2) - 1]], result, is_single);
     }
 
     #[inline(always)]
-    fn push_pair(&mut self, cause: Cause, [a, b]: [&Number; 2], result: Tf64) {
-        let blames = [a.mark.blame(), b.mark.blame()];
+    fn push_pair(&mut self, cause: Cause, [a, b]: [&Number; 2], result: Tf64, is_single: bool) {
+        let blames = [a.mark.blame() | if is_single { SINGLE } else { 0 }, b.mark.blame()];
         let entry = Entry { cause, blames, operands: [a.carried.pair(), b.carried.pair()], result };
         let slot = self.position % LENGTH;
         if slot >= self.entries.len() {
@@ -95,16 +104,23 @@ impl Tape {
         self.entries.resize((4 * self.entries.len()).max(64), Entry::default());
     }
 
+    /// Each entry, with the one that would hold its third operand.
+    pub fn backwards(&self) -> impl Iterator<Item = (&Entry, &Entry)> {
+        (self.position.saturating_sub(LENGTH - 1)..self.position).rev().map(|position| {
+            let entry = &self.entries[position % LENGTH];
+            (entry, self.entries.get(position.wrapping_sub(1) % LENGTH).unwrap_or(entry))
+        })
+    }
+
     /// The sources of `number`'s error, largest first, and then what amplified them.
     pub fn explain(&self, number: &Number) -> Vec<Finding> {
         let mut sweep = Sweep { size: number.carried.value.abs(), ..Sweep::default() };
         sweep.follow(number.carried.pair(), number.mark, 1.0, Cause::default());
-        for position in (self.position.saturating_sub(LENGTH - 1)..self.position).rev() {
+        for (entry, before) in self.backwards() {
             if sweep.open.is_empty() {
                 break;
             }
-            let before = self.entries.get(position.wrapping_sub(1) % LENGTH);
-            sweep.visit(&self.entries[position % LENGTH], before);
+            sweep.visit(entry, before);
         }
         sweep.finish(number)
     }
@@ -132,10 +148,10 @@ impl Sweep {
         }
     }
 
-    fn visit(&mut self, entry: &Entry, before: Option<&Entry>) {
+    fn visit(&mut self, entry: &Entry, third: &Entry) {
         let (identity, sign) = identity(entry.result);
         let Some((influence, _)) = self.open.remove(&identity) else { return };
-        let (influence, third) = (influence * sign, before.unwrap_or(entry));
+        let influence = influence * sign;
         let operands = [entry.operands[0], entry.operands[1], third.operands[0]];
         let Some(op) = entry.cause.op() else {
             *self.sources.entry((entry.cause, "rounding")).or_default() +=

@@ -12,6 +12,7 @@ use self::history::Histories;
 use self::outcome::Outcome;
 use self::tally::Tallies;
 use self::test::Test;
+use crate::blame::exhibit;
 use crate::blame::tape::{self, Tape};
 use crate::memory::foreign::Loans;
 use crate::process::{self, SETTINGS, locked};
@@ -46,6 +47,7 @@ pub static RUNNING: Mutex<Vec<&'static str>> = Mutex::new(Vec::new());
 pub extern "C" fn flush_all() {
     locked(&LIVE).iter().for_each(|tallies| locked(tallies).flush());
     listing::flush();
+    exhibit::flush();
 }
 
 impl Thread {
@@ -125,6 +127,7 @@ impl Thread {
 impl Drop for Thread {
     fn drop(&mut self) {
         self.end_test();
+        exhibit::sample(&self.tape);
         self.hand_in_count();
         locked(&self.tallies).flush();
         locked(&LIVE).retain(|tallies| !Arc::ptr_eq(tallies, &self.tallies));

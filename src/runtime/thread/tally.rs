@@ -10,6 +10,7 @@ use twofold::trace::carried::{Carried, WordMap};
 use super::listing;
 use super::outcome::Outcome;
 use crate::blame::cause::{self, Cause};
+use crate::blame::exhibit;
 use crate::blame::tape::{self, Finding, Tape};
 use crate::process::{self, SETTINGS};
 use crate::protocol::context::Context;
@@ -105,7 +106,17 @@ impl Tallies {
                 (x.correct_digits(is_single), outcome.number.carried);
             let lost = if is_single { 7_u32 } else { 16 }.saturating_sub(digits);
             let blame = if fails || lost >= 2 {
-                blame_fields(tape, &outcome.number)
+                let findings = blame(tape, &outcome.number);
+                let severity = (fails, lost, error.abs() > radius, relative);
+                exhibit::offer(
+                    tape,
+                    &outcome.number,
+                    &findings,
+                    None,
+                    severity,
+                    format!("exhibit\t{}", tally.id),
+                );
+                fields(&findings)
             } else {
                 String::new()
             };
@@ -157,10 +168,9 @@ impl Tallies {
     }
 }
 
-/// Groups of a role, two sites, an operation and an amount.
-pub fn blame_fields(tape: &Tape, number: &Number) -> String {
+pub fn blame(tape: &Tape, number: &Number) -> Vec<Finding> {
     let (x, mark) = (number.carried, number.mark);
-    let findings = if x.radius == f64::INFINITY {
+    if x.radius == f64::INFINITY {
         let role = cause::FAULTS.get(usize::from(mark.amplifier())).copied().unwrap_or("uncertain");
         vec![Finding {
             role,
@@ -174,7 +184,11 @@ pub fn blame_fields(tape: &Tape, number: &Number) -> String {
             findings.push(Finding { role: "uncertain", cause: Cause::of(id), amount: x.radius });
         }
         findings
-    };
+    }
+}
+
+/// Groups of a role, two sites, an operation and an amount.
+pub fn fields(findings: &[Finding]) -> String {
     findings
         .iter()
         .map(|Finding { role, cause, amount }| format!("\t{role}\t{cause}\t{amount:e}"))

@@ -5,7 +5,7 @@
 
 use core::ops::Range;
 
-use super::lanes::Sums;
+use super::block::Sums;
 use super::windows::{FACTORS, Statistic, Windows};
 use crate::reduce::exact::dyadic::Dyadic;
 use crate::reduce::exact::estimate::Estimate;
@@ -49,22 +49,18 @@ impl<T: Scalar, const N: usize> ExactSums<T, N> {
         Self { sums: core::array::from_fn(|_| ExactAccumulator::new()), gaps: 0, window: 0..0 }
     }
 
-    /// The output, and fresh estimates with their shifts.
-    pub fn of_window(
-        &mut self,
-        windows: &Windows<'_, T>,
-        index: usize,
-    ) -> (T, Sums<f64, N>, [f64; 2]) {
+    /// The output, and fresh estimates.
+    pub fn of_window(&mut self, windows: &Windows<'_, T>, index: usize) -> (T, Sums<N>) {
         self.catch_up(windows.slices, windows.range(index));
         let (count, gaps) = (self.window.len() as u64 - self.gaps, self.gaps as f64);
-        let (mut sums, mut shifts) = (Sums { of: [Estimate::UNKNOWN; N], gaps }, [0.0; 2]);
+        let mut sums = Sums { of: [Estimate::UNKNOWN; N], gaps, shifts: [0.0; 2] };
         let values = self.sums.each_ref().map(|sum| sum.value().ok());
         let finite = values
             .iter()
             .all(Option::is_some)
             .then(|| values.each_ref().map(|sum| sum.as_ref().unwrap()));
         if let Some(values) = finite {
-            (sums.of, shifts) = centred(values, count);
+            (sums.of, sums.shifts) = centred(values, count);
         }
         let spread =
             |sums: &[&Dyadic], spread| exact::spread(sums[0], sums[1], count, windows.ddof, spread);
@@ -82,7 +78,7 @@ impl<T: Scalar, const N: usize> ExactSums<T, N> {
                 exact::correlation_of([sums[0], sums[2]], [sums[1], sums[3], sums[4]], count)
             }
         };
-        (output, sums, shifts)
+        (output, sums)
     }
 
     fn catch_up(&mut self, slices: [&[T]; 2], window: Range<usize>) {

@@ -1,10 +1,10 @@
 //! Cumulative and rolling statistics.
 //!
-//! Vector [lanes] follow the window with estimates, a block of outputs at a time. When those cannot settle
+//! Estimates follow the window on vectors, a [block] of outputs at a time. When those cannot settle
 //! an output, [exact sums](lagging) catch up with the window, give the output, and renew the estimates.
 
+mod block;
 mod lagging;
-mod lanes;
 mod outputs;
 mod windows;
 

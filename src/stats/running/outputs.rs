@@ -2,25 +2,24 @@
 
 use core::iter::FusedIterator;
 
+use super::block::{Block, LONGEST, OPEN, Sums};
 use super::lagging::{ExactSums, Stretch};
-use super::lanes::{Block, OPEN, RING, Sums};
 use super::windows::{Statistic, Windows};
 use crate::reduce::base::backend::Vectorised;
+use crate::reduce::exact::estimate::Estimate;
 use crate::{Backend, Scalar};
 
-/// The outputs in a block. It leaves room for the mark after its end.
-const LONGEST: usize = RING - 8;
 const LEAST_ON_VECTORS: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Outputs<'a, T, const N: usize> {
     windows: Windows<'a, T>,
-    /// The outputs before `end`, and then one that is open.
-    ring: [T; RING],
+    /// The outputs from `first` to `end`.
+    block: [T; LONGEST],
+    first: usize,
     end: usize,
     /// Those of the window before `end`.
-    sums: Sums<f64, N>,
-    shifts: [f64; 2],
+    sums: Sums<N>,
     /// The window after the last that needed the exact sums.
     renewed: usize,
     exact: ExactSums<T, N>,
@@ -33,17 +32,17 @@ pub(super) fn iterate<'a, T: Scalar, const N: usize>(
 ) -> impl ExactSizeIterator<Item = T> + FusedIterator + Clone {
     let mut outputs = Outputs {
         windows,
-        ring: [T::narrow(OPEN); RING],
+        block: [T::zero(); LONGEST],
+        first: 0,
         end: 0,
-        sums: Sums::new(0.0),
-        shifts: [0.0; 2],
+        sums: Sums { of: [Estimate::default(); N], gaps: 0.0, shifts: [0.0; 2] },
         renewed: 0,
         exact: ExactSums::new(),
         stretches: Default::default(),
     };
-    (0..windows.count()).map(move |index| match outputs.ring[index % RING] {
-        output if output == T::narrow(OPEN) => work_out(&mut outputs, index),
-        output => output,
+    (0..windows.count()).map(move |index| match outputs.block[(index - outputs.first) % LONGEST] {
+        output if index < outputs.end && output != T::narrow(OPEN) => output,
+        _ => work_out(&mut outputs, index),
     })
 }
 
@@ -54,17 +53,16 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
             // What follows an exact output is thrown away, so hard data gets short blocks.
             let len =
                 (2 * (index - self.renewed)).clamp(1, LONGEST).min(self.windows.count() - index);
-            let Self { windows, shifts, ref mut sums, ref mut ring, .. } = *self;
-            let mut block =
-                Block::<T, N, IS_SLIDING> { windows, first: index, len, shifts, sums, ring };
+            let Self { windows, ref mut sums, block: ref mut outputs, .. } = *self;
+            let mut block = Block::<T, N, IS_SLIDING> { windows, first: index, len, sums, outputs };
+            self.first = index;
             self.end += if len < LEAST_ON_VECTORS {
                 block.run_portably()
             } else {
                 Backend::detect().run(block)
             };
-            self.ring[self.end % RING] = T::narrow(OPEN);
-            if self.ring[index % RING] != T::narrow(OPEN) {
-                return self.ring[index % RING];
+            if self.block[0] != T::narrow(OPEN) {
+                return self.block[0];
             }
         }
         if N > 1
@@ -74,9 +72,8 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
             return output;
         }
         let output;
-        (output, self.sums, self.shifts) = self.exact.of_window(&self.windows, index);
+        (output, self.sums) = self.exact.of_window(&self.windows, index);
         (self.end, self.renewed) = (index + 1, index + 1);
-        self.ring[self.end % RING] = T::narrow(OPEN);
         output
     }
 

@@ -6,9 +6,8 @@ use std::vec::Vec;
 use super::word_map::WordMap;
 use crate::Tf64;
 use crate::double_double::Dd;
-use crate::math::Op;
 use crate::trace::Trace;
-use crate::trace::bound::derivative::derivative;
+use crate::trace::bound::derivative::fine_derivative;
 use crate::trace::tape::steps::{Provenance, Step};
 
 /// `Σ |x·∂y/∂x|` over the inputs of the node `last`. Unless they were declared, equal ones count as
@@ -75,21 +74,10 @@ fn is_round(x: Tf64) -> bool {
 
 #[inline(always)]
 fn slope(step: &Step, which: usize) -> Dd {
-    let point @ [x, y, _] = step.slots.map(|operand| operand.pair.unrounded());
-    let result = step.result.unrounded();
-    match step.op {
-        Op::Add => Dd::ONE,
-        Op::Mul | Op::MulAdd => [y, x, Dd::ONE][which],
-        Op::Div => [Dd::ONE, -result][which] / y,
-        Op::Sqrt => Dd::from(0.5) / result,
-        Op::Cbrt => result / (x * 3.0),
-        Op::Pow if which == 0 && x.hi != 0.0 => result * y / x,
-        Op::Exp => result,
-        Op::Ln => Dd::ONE / x,
-        Op::Sin => Op::Cos.exact(&[x]),
-        Op::Cos => -Op::Sin.exact(&[x]),
-        Op::Tan => result * result + 1.0,
-        Op::Atan => Dd::ONE / (x * x + 1.0),
-        op => derivative(op, which, point).into(),
-    }
+    fine_derivative(
+        step.op,
+        which,
+        step.slots.map(|operand| operand.pair.unrounded()),
+        step.result.unrounded(),
+    )
 }

@@ -11,7 +11,7 @@ use super::findings::Findings;
 use super::places::Places;
 use super::sites::Place;
 use super::sweep::Sweep;
-use super::{condition, constants, slopes};
+use super::{advice, condition, constants, slopes};
 use crate::math::Op;
 use crate::trace::report::data::Branches;
 use crate::trace::report::data::ON_ANOTHER_THREAD;
@@ -56,7 +56,22 @@ impl Trace {
         let condition = last
             .filter(|_| y.pair.is_known())
             .map(|last| condition::sensitivity(self, last) / y.estimate().centre().abs());
-        findings.into_report(y, judged, branches, condition.filter(|condition| !condition.is_nan()))
+        let mut report = findings.into_report(
+            y,
+            judged,
+            branches,
+            condition.filter(|condition| !condition.is_nan()),
+        );
+        // A replay follows the branches that were taken, so it cannot tell what another does.
+        let is_from_branch =
+            report.sources.first().is_some_and(|source| source.kind == SourceKind::Branch);
+        if let Some(last) =
+            last.filter(|_| !is_from_branch && report.correct_digits + 3 <= T::DISTINCT_DIGITS)
+        {
+            (report.suggestions, report.limit) = advice::on_result(self, &places, last);
+        }
+        report.suggestions.extend(advice::on_branches(self, &places));
+        report
     }
 
     fn blame_itself<T: Scalar>(&self, y: Traced<T>, findings: &mut Findings<'_>) {

@@ -155,6 +155,8 @@ impl<'a> Findings<'a> {
             plain_constants: self.plain_constants(y),
             unstable_branches: self.unstable_branches(),
             faults: faults.into_iter().map(|(_, fault)| fault).collect(),
+            suggestions: Vec::new(),
+            limit: None,
             is_single: T::IS_SINGLE,
             branches,
         }

@@ -1,5 +1,6 @@
 //! What is worked out from a finished tape: a tight bound, the blame, the condition, a replay in MPFR.
 
+mod advice;
 pub(crate) mod condition;
 mod constants;
 pub(crate) mod explain;

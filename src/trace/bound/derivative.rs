@@ -1,4 +1,4 @@
-//! The partial derivatives of each operation, in plain floats.
+//! The partial derivatives of each operation.
 
 use core::f64::consts::{LN_2, LOG2_E, LOG10_E};
 
@@ -62,5 +62,26 @@ pub(crate) fn derivative(op: Op, which: usize, point: [Dd; 3]) -> f64 {
         Op::Asinh => 1.0 / x.hypot(1.0),
         Op::Acosh => 1.0 / ((0.0 - below_one).sqrt() * above_minus_one.sqrt()),
         Op::Atanh => reciprocal(below_one * above_minus_one),
+    }
+}
+
+/// The same in two floats, for the operations in which unstable formulas are usually written.
+#[inline(always)]
+pub(crate) fn fine_derivative(op: Op, which: usize, point: [Dd; 3], result: Dd) -> Dd {
+    let [x, y, _] = point;
+    match op {
+        Op::Add => Dd::ONE,
+        Op::Mul | Op::MulAdd => [y, x, Dd::ONE][which],
+        Op::Div => [Dd::ONE, -result][which] / y,
+        Op::Sqrt => Dd::from(0.5) / result,
+        Op::Cbrt => result / (x * 3.0),
+        Op::Pow if which == 0 && x.hi != 0.0 => result * y / x,
+        Op::Exp => result,
+        Op::Ln => Dd::ONE / x,
+        Op::Sin => Op::Cos.exact(&[x]),
+        Op::Cos => -Op::Sin.exact(&[x]),
+        Op::Tan => result * result + 1.0,
+        Op::Atan => Dd::ONE / (x * x + 1.0),
+        op => derivative(op, which, point).into(),
     }
 }

@@ -36,6 +36,8 @@ pub struct Report {
     pub(crate) plain_constants: Vec<PlainConstant>,
     pub(crate) unstable_branches: Vec<UnstableBranch>,
     pub(crate) faults: Vec<Fault>,
+    pub(crate) suggestions: Vec<Suggestion>,
+    pub(crate) limit: Option<String>,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) is_single: bool,
     #[cfg_attr(feature = "serde", serde(skip))]
@@ -213,6 +215,17 @@ pub enum FaultKind {
     Underflow,
 }
 
+/// A change that was replayed on the recorded operands, and gained two digits or more.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Suggestion {
+    #[cfg_attr(feature = "serde", serde(flatten))]
+    pub(crate) site: Site,
+    pub(crate) text: String,
+    pub(crate) digits_before: u32,
+    pub(crate) digits_after: u32,
+}
+
 macro_rules! getters {
     ($($type:ident { $($(#[$doc:meta])* $name:ident -> $output:ty = $($borrow:ident)?;)* })*) => {$(
         impl $type {$(
@@ -256,6 +269,19 @@ getters! {
         unstable_branches -> &[UnstableBranch] = as_slice;
         /// Those of the whole recording, in the order in which they first occurred.
         faults -> &[Fault] = as_slice;
+        /// What to write instead, best first. Each stands alone.
+        suggestions -> &[Suggestion] = as_slice;
+        /// If nothing is suggested because the problem is ill-conditioned, a sentence that names the input
+        /// or the constant which limits the result.
+        limit -> Option<&str> = as_deref;
+    }
+    Suggestion {
+        /// A sentence with the change, its gain, and any condition under which it holds.
+        text -> &str = as_str;
+        /// The correct digits of the result. A branch that rounding decided counts as 0.
+        digits_before -> u32 =;
+        /// Those that it had in the replay.
+        digits_after -> u32 =;
     }
     Source {
         /// How the line added to the error.
@@ -345,4 +371,4 @@ macro_rules! sited {
     )*};
 }
 
-sited!(Source Cancellation Amplifier UncertainLine PlainConstant UnstableBranch Fault);
+sited!(Source Cancellation Amplifier UncertainLine PlainConstant UnstableBranch Fault Suggestion);

@@ -54,6 +54,15 @@ impl fmt::Display for Report {
             "constants that counted as exact",
             self.plain_constants.iter().map(|constant| self.constant_row(constant)),
         )?;
+        for (index, help) in self
+            .suggestions
+            .iter()
+            .map(|suggestion| &suggestion.text)
+            .chain(&self.limit)
+            .enumerate()
+        {
+            writeln!(f, "{}help: {help}", if index == 0 { "\n" } else { "" })?;
+        }
         if sources.iter().any(|source| source.operation() == ON_ANOTHER_THREAD) {
             writeln!(
                 f,

@@ -10,16 +10,16 @@ const BUDGET: Budget = Budget::relative(1e-12);
 
 pub struct Case {
     pub program: String,
-    steps: Vec<Step>,
+    pub steps: Vec<Step>,
     pub inputs: Vec<f64>,
     exact: [f64; 2],
 }
 
 #[derive(Clone)]
-struct Step {
-    name: String,
-    operands: Vec<usize>,
-    constant: f64,
+pub struct Step {
+    pub name: String,
+    pub operands: Vec<usize>,
+    pub constant: f64,
 }
 
 impl Step {

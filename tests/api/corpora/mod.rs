@@ -4,6 +4,8 @@ mod fpbench;
 mod nist;
 #[cfg(feature = "rug")]
 mod search;
+#[cfg(feature = "rug")]
+mod suggestions;
 
 fn read(name: &str) -> String {
     let folder = std::env::var_os("TWOFOLD_CORPORA").expect("TWOFOLD_CORPORA names a folder");

@@ -1,6 +1,7 @@
 //! The search, on each of FPBench's programs over the box that its cases span.
 
 use std::array;
+use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use twofold::trace::{self, Traced64, Verdict};
@@ -25,11 +26,15 @@ fn is_over_budget(case: &Case, inputs: &[f64]) -> bool {
     exact.is_finite() && y.is_finite() && Tf64::measured(y.value(), &exact).check(BUDGET).is_err()
 }
 
-fn search<const N: usize>(cases: &[Case], seed: u64) -> Outcome {
-    let ranges: [_; N] = array::from_fn(|input| {
+pub fn ranges<const N: usize>(cases: &[Case]) -> [RangeInclusive<f64>; N] {
+    array::from_fn(|input| {
         let values = || cases.iter().map(|case| case.inputs[input]);
         values().fold(f64::MAX, f64::min)..=values().fold(f64::MIN, f64::max)
-    });
+    })
+}
+
+fn search<const N: usize>(cases: &[Case], seed: u64) -> Outcome {
+    let ranges = ranges::<N>(cases);
     let (case, start) = (&cases[0], Instant::now());
     let search = trace::search(ranges.clone(), |x| case.run_at(&x));
     let worst = search.evaluations(EVALUATIONS).seed(seed).worst(BUDGET);

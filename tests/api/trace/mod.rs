@@ -12,6 +12,8 @@ mod programs;
 mod recordings;
 mod search;
 #[cfg(feature = "rug")]
+mod suggestions;
+#[cfg(feature = "rug")]
 mod uncertain;
 mod verdicts;
 #[cfg(all(feature = "rug", feature = "nalgebra"))]

@@ -22,10 +22,9 @@ pub struct Footer {
 
 pub fn is_total(record: &Record) -> bool {
     let is_label = |cell: &String| {
-        TOTALS.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_matches([':', '*'])))
+        TOTALS.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_end_matches(':')))
     };
-    record.cells.iter().any(is_label)
-        && record.cells.iter().any(|cell| Cell::of(cell.trim_matches('*')).is_number())
+    record.cells.iter().any(is_label) && record.numbers() > 0
 }
 
 fn is_row(record: &Record, shape: &Shape) -> bool {

@@ -88,8 +88,8 @@ impl Record {
             mark.len() <= 5 && mark.len() < text.len() && mark.ends_with([')', ']', '.', ':', '/']);
         let is_signed = text.starts_with(['*', '†', '‡', '§', '©', '¹', '²', '³', '^']);
         self.is_labelled_as_note()
-            || (is_numbered || is_signed)
-                && self.words() > 0
+            || (is_numbered && text[mark.len()..].contains(char::is_alphabetic)
+                || is_signed && self.words() > 0)
                 && self.numbers() * 2 < self.cells.len()
     }
 
@@ -151,9 +151,10 @@ pub fn is_plainly_comment(text: &str) -> bool {
     text.strip_prefix('#').is_some_and(|rest| rest.starts_with([' ', '#']) || rest.is_empty())
 }
 
-/// csv leaves the quotes on a cell that starts with a space.
+/// Without Markdown's bold, and the quotes that csv leaves on a cell that starts with a space.
 fn bare(cell: &str) -> String {
     let cell = trimmed(cell);
+    let cell = cell.strip_prefix("**").and_then(|rest| rest.strip_suffix("**")).unwrap_or(cell);
     trimmed(cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell)).into()
 }
 

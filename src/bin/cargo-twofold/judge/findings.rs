@@ -1,11 +1,12 @@
 //! What the command found. The fields of [`Findings`] are those of the JSON.
 
 use super::code::Code;
-use crate::run::journal::{Blame, Event, Place, Tally, Worst};
+use crate::run::journal::{Blame, Event, Exhibit, Place, Tally, Worst};
 use crate::run::rerun::Divergence;
 use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use twofold::Tf64;
 
 #[derive(Serialize)]
 pub struct Findings {
@@ -35,6 +36,8 @@ pub struct Findings {
     pub is_gated: bool,
     #[serde(skip)]
     pub tallies: Vec<(Tally, Status)>,
+    #[serde(skip)]
+    pub sides: BTreeMap<Place, (Exhibit, Tf64)>,
     #[serde(skip)]
     pub code: Code,
 }
@@ -77,6 +80,27 @@ pub struct Cause {
     pub tests: BTreeSet<String>,
     /// The worst of them.
     pub result: ResultLine,
+    pub suggestions: Vec<Suggestion>,
+    /// Why there are none, if the problem is to blame.
+    pub limit: Option<String>,
+}
+
+#[derive(Serialize)]
+pub struct Suggestion {
+    #[serde(flatten)]
+    pub place: Place,
+    pub text: String,
+    pub digits_before: u32,
+    pub digits_after: u32,
+    pub replacements: Vec<Replacement>,
+}
+
+#[derive(Serialize)]
+pub struct Replacement {
+    #[serde(flatten)]
+    pub place: Place,
+    pub before: String,
+    pub after: String,
 }
 
 #[derive(Serialize)]
@@ -84,6 +108,7 @@ pub struct Branch {
     #[serde(flatten)]
     pub divergence: Divergence,
     pub status: Status,
+    pub suggestions: Vec<Suggestion>,
 }
 
 #[derive(Serialize)]
@@ -151,6 +176,7 @@ pub fn severity(worst: &Worst) -> impl Ord + use<> {
         worst.digits_lost,
         is_certain,
         Reverse(worst.correct_digits),
+        worst.exhibit.is_some(),
         worst.relative.to_bits(),
         worst.value.clone(),
     )

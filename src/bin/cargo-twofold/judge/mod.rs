@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use self::baseline::Baseline;
 use self::code::Code;
-pub use self::findings::{Branch, Cause, Findings, ResultLine, Status};
+pub use self::findings::{Branch, Cause, Findings, Replacement, ResultLine, Status, Suggestion};
 use self::findings::{KeptPlain, Limit, cause_of, severity};
 use self::policy::Policy;
 use crate::build::plan::Plan;
@@ -63,6 +63,7 @@ impl Findings {
             improvements,
             unused_entries,
             tallies,
+            sides: BTreeMap::new(),
         };
         let tests =
             runs.iter().flat_map(|run| run.journal.tests.clone()).chain([String::new()]).collect();
@@ -82,6 +83,7 @@ impl Findings {
         for Run { journal, divergences } in runs {
             modules.extend(journal.modules);
             plain.extend(journal.plain);
+            self.sides.extend(journal.sides);
             for event in journal.events {
                 let key = (event.kind.clone(), event.place.file.clone(), event.place.line);
                 events
@@ -90,12 +92,11 @@ impl Findings {
                     .or_insert(event);
             }
             self.tallies.extend(journal.tallies.into_iter().map(|tally| (tally, Status::Passes)));
-            self.branches.extend(
-                divergences
-                    .into_iter()
-                    .flatten()
-                    .map(|divergence| Branch { divergence, status: Status::Passes }),
-            );
+            self.branches.extend(divergences.into_iter().flatten().map(|divergence| Branch {
+                divergence,
+                status: Status::Passes,
+                suggestions: Vec::new(),
+            }));
         }
         [self.operations_in_source, self.operations_kept_plain] =
             [0, 1].map(|index| modules.values().map(|counts| counts[index]).sum());
@@ -146,7 +147,7 @@ impl Findings {
                 places.collect(),
             );
         }
-        for Branch { divergence, status } in &mut self.branches {
+        for Branch { divergence, status, .. } in &mut self.branches {
             let own = match baseline {
                 Some(baseline) if baseline.has_branch(divergence, &self.code) => {
                     Status::Accepted("it is in the baseline".into())
@@ -206,6 +207,8 @@ impl Findings {
                     count: 0,
                     tests: BTreeSet::new(),
                     result: ResultLine::of(tally),
+                    suggestions: Vec::new(),
+                    limit: None,
                 };
                 let cause =
                     causes.entry((status.rank(), &place.file, place.line)).or_insert_with(new);

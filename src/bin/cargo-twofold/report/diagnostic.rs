@@ -1,12 +1,12 @@
 //! A finding in words, with the source text that each remark is about.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::span;
+use super::span::Trees;
 use crate::judge::code::short_name;
 use crate::judge::{Branch, Cause, Findings, Status};
 use crate::run::journal::{Blame, Place};
@@ -25,20 +25,20 @@ pub struct Diagnostic {
     /// The first is the primary one.
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
+    pub helps: Vec<String>,
     /// The line at fault.
     pub cause: Place,
 }
 
 struct Writer<'a> {
     findings: &'a Findings,
-    trees: HashMap<String, Option<syn::File>>,
+    trees: &'a Trees,
 }
 
 /// One for each finding that has not been accepted, errors first.
-pub fn all(findings: &Findings) -> Vec<Diagnostic> {
-    let (mut writer, is_open) = (Writer { findings, trees: HashMap::new() }, |status: &Status| {
-        !matches!(status, Status::Accepted(_))
-    });
+pub fn all(findings: &Findings, trees: &Trees) -> Vec<Diagnostic> {
+    let (mut writer, is_open) =
+        (Writer { findings, trees }, |status: &Status| !matches!(status, Status::Accepted(_)));
     let mut diagnostics: Vec<_> = findings
         .causes
         .iter()
@@ -80,17 +80,13 @@ impl Writer<'_> {
         operation: &str,
         remark: String,
     ) {
-        let Some((place, text)) =
-            place.and_then(|place| Some((place, self.findings.code.text(&place.file)?)))
-        else {
+        let Some((place, (text, span, _))) = place.and_then(|place| {
+            Some((place, self.trees.find(&self.findings.code, place, operation)?))
+        }) else {
             return diagnostic.notes.push(place.map_or(remark.clone(), |place| {
                 format!("{}:{}: {remark}", short_name(place), place.line)
             }));
         };
-        // Without its first bytes, a file that has a mark or a shebang would have other offsets.
-        let tree =
-            self.trees.entry(place.file.clone()).or_insert_with(|| syn::parse_str(&text).ok());
-        let span = span::of(&text, tree.as_ref(), place, operation);
         match diagnostic
             .labels
             .iter_mut()
@@ -160,7 +156,8 @@ impl Writer<'_> {
             is_error,
             title,
             labels: Vec::new(),
-            notes: Vec::new(),
+            notes: cause.limit.iter().cloned().collect(),
+            helps: cause.suggestions.iter().map(|suggestion| suggestion.text.clone()).collect(),
             cause: cause_place,
         };
         self.remark(&mut diagnostic, Some(&result.place), "", own);
@@ -189,6 +186,7 @@ impl Writer<'_> {
             title,
             labels: Vec::new(),
             notes: Vec::new(),
+            helps: group[0].suggestions.iter().map(|suggestion| suggestion.text.clone()).collect(),
             cause,
         };
         for (index, flip) in divergence.branches.iter().take(3).enumerate() {
@@ -284,9 +282,10 @@ impl Diagnostic {
         });
         let level = if self.is_error { Level::ERROR } else { Level::WARNING };
         let notes = self.notes.iter().map(|note| Level::NOTE.message(note));
+        let helps = self.helps.iter().map(|help| Level::HELP.message(help));
         renderer.render(&[Group::with_title(level.primary_title(&self.title))
             .elements(snippets)
-            .elements(notes)])
+            .elements(notes.chain(helps))])
     }
 }
 

@@ -1,5 +1,6 @@
 //! The findings for people, for editors, and as data.
 
+mod advice;
 mod diagnostic;
 mod rustc;
 mod span;
@@ -11,8 +12,10 @@ use crate::build::workspace::Workspace;
 use crate::judge::Findings;
 use crate::options::Options;
 
-pub fn print(findings: &Findings, options: &Options, workspace: &Workspace) -> Result<()> {
-    let diagnostics = diagnostic::all(findings);
+pub fn print(findings: &mut Findings, options: &Options, workspace: &Workspace) -> Result<()> {
+    let trees = span::Trees::default();
+    advice::add(findings, &trees);
+    let diagnostics = diagnostic::all(findings, &trees);
     anstream::eprintln!("\n{}", text::render(findings, &diagnostics, options));
     if options.prints_diagnostics {
         rustc::messages(findings, &diagnostics, workspace)

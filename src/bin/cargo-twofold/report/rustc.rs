@@ -37,14 +37,19 @@ fn diagnostic(diagnostic: &Diagnostic) -> Value {
         .position(at_fault)
         .or(diagnostic.labels.iter().position(is_own))
         .unwrap_or(0);
-    let note = |note: &String| json!({ "message": note, "code": null, "level": "note", "spans": [], "children": [], "rendered": null });
+    let children = diagnostic
+        .notes
+        .iter()
+        .map(|note| ("note", note))
+        .chain(diagnostic.helps.iter().map(|help| ("help", help)));
+    let child = |(level, message)| json!({ "message": message, "code": null, "level": level, "spans": [], "children": [], "rendered": null });
     json!({
         "$message_type": "diagnostic",
         "message": diagnostic.title,
         "code": { "code": format!("twofold::{}", diagnostic.code), "explanation": null },
         "level": if diagnostic.is_error { "error" } else { "warning" },
         "spans": diagnostic.labels.iter().enumerate().map(|(index, label)| span(label, index == primary)).collect::<Vec<_>>(),
-        "children": diagnostic.notes.iter().map(note).collect::<Vec<_>>(),
+        "children": children.map(child).collect::<Vec<_>>(),
         "rendered": diagnostic.render(&Renderer::plain()) + "\n",
     })
 }
@@ -60,6 +65,7 @@ pub fn messages(
         title,
         labels: Vec::new(),
         notes: Vec::new(),
+        helps: Vec::new(),
         cause: Default::default(),
     });
     let message = |found: &Diagnostic| {

@@ -3,9 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs;
 use std::path::Path;
+use std::rc::Rc;
 
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
+use twofold::Tf64;
+use twofold::trace::carried::Op;
 
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Place {
@@ -49,6 +52,25 @@ pub struct Worst {
     pub relative: f64,
     #[serde(skip)]
     pub is_single: bool,
+    #[serde(skip)]
+    pub exhibit: Option<Rc<Exhibit>>,
+}
+
+/// The operations behind a number.
+pub struct Exhibit {
+    pub result: Tf64,
+    /// Other runs of the lines at fault, and last the number's own operations, each in order.
+    pub groups: Vec<Vec<Step>>,
+    pub places: HashMap<u64, Place>,
+}
+
+pub struct Step {
+    pub site: u64,
+    pub op: Op,
+    pub is_single: bool,
+    pub result: Tf64,
+    /// With whether an operation made it.
+    pub operands: Vec<(Tf64, bool)>,
 }
 
 /// The results of one test at one place that share a cause.
@@ -116,6 +138,8 @@ pub struct Journal {
     pub unstable: BTreeSet<String>,
     pub flips: Vec<Flip>,
     pub listed: Vec<Listed>,
+    /// For a branch: its less accurate side, and the other.
+    pub sides: BTreeMap<Place, (Exhibit, Tf64)>,
     /// The operations in each module, and those left plain.
     pub modules: BTreeMap<u64, [usize; 2]>,
     /// Modules that could not be instrumented, with the reason.
@@ -199,6 +223,47 @@ impl Journal {
         groups.as_chunks().0.iter().map(blame).collect()
     }
 
+    fn exhibit(&self, fields: &[&str]) -> Result<Exhibit> {
+        let words = |field: &str| {
+            field
+                .split(' ')
+                .map(|word| u64::from_str_radix(word, 16))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let pair = |value: u64, error: u64| Tf64::new(f64::from_bits(value), f64::from_bits(error));
+        let [value, error] = words(fields[0])?[..] else { bail!("it has no result") };
+        let mut exhibit =
+            Exhibit { result: pair(value, error), groups: Vec::new(), places: HashMap::new() };
+        for group in fields[1..].split(|field| field.is_empty()).skip(1) {
+            let mut steps = Vec::new();
+            for field in group {
+                let [site, op, is_single, value, error, ref operands @ ..] = words(field)?[..]
+                else {
+                    bail!("a step is cut short")
+                };
+                exhibit
+                    .places
+                    .entry(site)
+                    .or_insert_with(|| self.place(site as u32).unwrap_or_default());
+                let operands = operands
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&[value, error, is_made]| (pair(value, error), is_made == 1));
+                let op = *Op::ALL.get(op as usize).context("a step has no operation")?;
+                steps.push(Step {
+                    site,
+                    op,
+                    is_single: is_single == 1,
+                    result: pair(value, error),
+                    operands: operands.collect(),
+                });
+            }
+            exhibit.groups.push(steps);
+        }
+        Ok(exhibit)
+    }
+
     fn add(&mut self, fields: &[&str], tallies: &mut BTreeMap<u64, Tally>) -> Result<()> {
         let place = |site: &str| anyhow::Ok(self.place(site.parse()?));
         match *fields {
@@ -256,7 +321,7 @@ impl Journal {
                 tallies.insert(id.parse()?, tally);
             }
             // After a fork, the child counts on tallies that it never announced.
-            ["count" | "worst", id, ..] if !tallies.contains_key(&id.parse()?) => {}
+            ["count" | "worst" | "exhibit", id, ..] if !tallies.contains_key(&id.parse()?) => {}
             ["count", id, count, over, unknown] => {
                 let tally = tallies.entry(id.parse()?).or_default();
                 tally.count += count.parse::<u64>()?;
@@ -286,7 +351,25 @@ impl Journal {
                     blame: self.blame(groups)?,
                     relative: relative.parse()?,
                     is_single: is_single.parse()?,
+                    exhibit: None,
                 };
+            }
+            ["exhibit", id, ref fields @ ..] => {
+                let (exhibit, worst) =
+                    (self.exhibit(fields)?, &mut tallies.entry(id.parse()?).or_default().worst);
+                // The tally may since have had a worse result, with another line at fault.
+                let shown = if worst.is_single {
+                    format!("{:?}", exhibit.result.value() as f32)
+                } else {
+                    format!("{:?}", exhibit.result.value())
+                };
+                if shown == worst.value {
+                    worst.exhibit = Some(exhibit.into());
+                }
+            }
+            ["side", site, value, error, ref fields @ ..] => {
+                let side = (self.exhibit(fields)?, Tf64::new(value.parse()?, error.parse()?));
+                self.sides.insert(place(site)?.unwrap_or_default(), side);
             }
             ["listed", site, value, error, size, is_single, rule] => self.listed.push(Listed {
                 site: site.parse()?,

@@ -25,12 +25,7 @@ pub fn computed<T: Scalar>(op: Op, a: Carried, b: Carried) -> Carried {
         Op::Min => x.min(y),
         _ => x.max(y),
     };
-    let result = Carried::after(
-        op,
-        [a, b],
-        value,
-        carried::weight(a.value.to_bits() ^ b.value.to_bits().rotate_left(29)),
-    );
+    let result = Carried::after(op, [a, b], value, carried::weight_of(op, a, b));
     // An infinity or a NaN in a constant was meant.
     if value.is_finite() { result } else { Carried::exact(result.value) }
 }

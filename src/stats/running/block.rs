@@ -1,0 +1,372 @@
+//! A block of outputs on vectors.
+//!
+//! Each term is split at a grid that is coarse enough for the high parts to add up exactly in any order.
+//! What is left of it is below the grid, so the sums of those low parts lose little, and mostly nothing.
+//! Then only two plain running totals go from window to window; all else is done for many at once.
+#![allow(
+    clippy::needless_range_loop,
+    reason = "with an index, the compiler keeps the vectors in registers"
+)]
+
+use super::windows::{FACTORS, Statistic, Windows};
+use crate::Scalar;
+use crate::eft::two_sum;
+use crate::reduce::base::backend::AnyWidth;
+use crate::reduce::base::doubles::{Doubles, Vector};
+use crate::reduce::base::unit::Unit;
+use crate::reduce::exact::estimate::Estimate;
+use crate::scalar::{exponent, pow2};
+
+/// The outputs in a block.
+pub(super) const LONGEST: usize = 256;
+/// Stands for an output that is not settled. A true infinity is then worked out again, which is rare.
+pub(super) const OPEN: f64 = f64::INFINITY;
+
+/// The first `N` of the [`FACTORS`]' sums over a window's shifted numbers, and the count of its NaNs.
+#[derive(Clone, Copy)]
+pub(super) struct Sums<const N: usize> {
+    pub of: [Estimate; N],
+    pub gaps: f64,
+    pub shifts: [f64; 2],
+}
+
+/// Slides `sums`, which are those of the window before `first`, over at most `len` windows. Gives their
+/// number, which is a multiple of the lanes.
+pub(super) struct Block<'a, T, const N: usize, const IS_SLIDING: bool> {
+    pub windows: Windows<'a, T>,
+    pub first: usize,
+    pub len: usize,
+    pub sums: &'a mut Sums<N>,
+    pub outputs: &'a mut [T; LONGEST],
+}
+
+/// For each window: how the two parts of each sum and the gaps change, and then what they come to.
+struct Columns<const N: usize> {
+    parts: [[[f64; LONGEST]; 2]; N],
+    gaps: [f64; LONGEST],
+    /// Those of what is computed from the sums.
+    radii: [[f64; LONGEST]; N],
+}
+
+/// Adding this and taking it off again rounds to the grid, which is its last place.
+fn offset_above(size: f64) -> f64 {
+    if size < pow2(1020) { 1.5 * pow2(exponent(size).max(-980) + 2) } else { f64::NAN }
+}
+
+/// The low parts of a block and its start add up to less than 2^10 grids. So their sums are exact if they
+/// are multiples of 2^-42 grids, and otherwise a window's two additions lose less than that.
+const FINE: f64 = pow2(-42);
+
+impl<T: Scalar, const N: usize, const IS_SLIDING: bool> AnyWidth for Block<'_, T, N, IS_SLIDING> {
+    type Float = f64;
+    type Output = usize;
+
+    #[inline(always)]
+    fn run_on<U: Unit<Float = f64>>(&mut self, unit: U) -> usize {
+        self.len -= self.len % U::WIDTH;
+        let largest = self.survey(unit);
+        let (mut columns, mut offsets) = (
+            Columns::<N> {
+                parts: [[[0.0; LONGEST]; 2]; N],
+                gaps: [0.0; LONGEST],
+                radii: [[0.0; LONGEST]; N],
+            },
+            [0.0; N],
+        );
+        let changed = if IS_SLIDING { 2 * self.len.min(self.windows.len) } else { self.len } as f64;
+        for (index, (a, b)) in FACTORS.into_iter().enumerate().take(N) {
+            let sum = self.sums.of[index].normalised();
+            offsets[index] =
+                offset_above(sum.high.abs() + changed * largest[a] * b.map_or(1.0, |b| largest[b]));
+            let high = (sum.high + offsets[index]) - offsets[index];
+            let (low, lost) = two_sum(sum.high - high, sum.low);
+            self.sums.of[index] = Estimate { high, low, radius: sum.radius + lost.abs() };
+        }
+        let is_exact = self.split(unit, &offsets, &mut columns);
+        self.add_up(&mut columns);
+        for (sum, offset) in self.sums.of.iter_mut().zip(offsets).filter(|_| !is_exact) {
+            sum.radius += self.len as f64 * FINE * offset * f64::EPSILON;
+        }
+        self.finish(unit, &mut columns);
+        self.len
+    }
+}
+
+impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDING> {
+    /// The elements of each slice that enter the windows, and those that leave.
+    #[inline(always)]
+    fn elements(&self) -> [[&[T]; 2]; 2] {
+        let ([x, y], len) = (self.windows.slices, self.len);
+        let (new, old) = (self.first + self.windows.len - 1, self.first - usize::from(IS_SLIDING));
+        [[&x[new..][..len], &y[new..][..len]], [&x[old..][..len], &y[old..][..len]]]
+    }
+
+    /// The elements less their shifts, with 0 at a gap; and 1 at a gap.
+    #[inline(always)]
+    fn shifted<U: Unit<Float = f64>>(
+        &self,
+        unit: U,
+        [x, y]: [&[T]; 2],
+        at: usize,
+    ) -> ([U::V; 2], U::V) {
+        let (mut x, mut y) = (unit.load(&x[at..]), unit.load(&if N > 2 { y } else { x }[at..]));
+        let (zero, most) = (unit.splat(0.0), unit.splat(f64::INFINITY));
+        if !IS_SLIDING {
+            // A NaN could hide the largest element, and the exact sums tell it from an infinity.
+            return ([unit.if_at_most(x, most, x, most); 2], zero);
+        }
+        let probe = if N > 2 { unit.magnitude(x) + unit.magnitude(y) } else { x };
+        if N > 1 {
+            (x, y) = (x - unit.splat(self.sums.shifts[0]), y - unit.splat(self.sums.shifts[1]));
+        }
+        (
+            [unit.if_at_most(probe, most, x, zero), unit.if_at_most(probe, most, y, zero)],
+            unit.if_at_most(probe, most, zero, unit.splat(1.0)),
+        )
+    }
+
+    /// The largest shifted element of each slice, or NaN if shifting rounds. Cuts the block short before
+    /// that, and before an element so large that its grid would not do for the windows without it.
+    #[inline(always)]
+    fn survey<U: Unit<Float = f64>>(&mut self, unit: U) -> [f64; 2] {
+        loop {
+            let ([new, old], mut most) = (self.elements(), [[unit.splat(0.0); 2]; 2]);
+            for at in (0..self.len).step_by(U::WIDTH) {
+                let (new, old) = (self.shifted(unit, new, at).0, self.shifted(unit, old, at).0);
+                most[0] = [unit.raised(most[0][0], new[0]), unit.raised(most[0][1], new[1])];
+                most[1] = [unit.raised(most[1][0], old[0]), unit.raised(most[1][1], old[1])];
+            }
+            let (mut largest, mut is_even) = ([0.0; 2], true);
+            for slice in 0..N.div_ceil(3) {
+                let [new, old] = [unit.greatest(most[0][slice]), unit.greatest(most[1][slice])];
+                let (shift, before) =
+                    (self.sums.shifts[slice], old.max(self.sums.of[2 * slice].high.abs()));
+                // Within a factor of two of the shift, the difference is exact (Sterbenz).
+                let is_exact = shift == 0.0 || new < 0.49 * shift.abs();
+                is_even &=
+                    is_exact && new < f64::INFINITY && (new <= 4096.0 * before || before == 0.0);
+                largest[slice] = if is_exact { new.max(old) } else { f64::NAN };
+            }
+            if is_even || self.len < 2 * U::WIDTH {
+                return largest;
+            }
+            self.len = self.len / (2 * U::WIDTH) * U::WIDTH;
+        }
+    }
+
+    /// Fills in the changes, and returns whether their low parts will add up exactly. That is found out
+    /// only for plain sums, among which ties are common, since only a radius of 0 settles a tie.
+    #[inline(always)]
+    fn split<U: Unit<Float = f64>>(
+        &self,
+        unit: U,
+        offsets: &[f64; N],
+        columns: &mut Columns<N>,
+    ) -> bool {
+        let ([new, old], fine) = (self.elements(), unit.splat(offsets[0] * FINE));
+        let start = unit.splat(self.sums.of[0].low);
+        let mut finer = unit.magnitude(((start + fine) - fine) - start);
+        for at in (0..self.len.min(LONGEST)).step_by(U::WIDTH) {
+            let ((new, gap), (old, old_gap)) =
+                (self.shifted(unit, new, at), self.shifted(unit, old, at));
+            unit.store(gap - old_gap, &mut columns.gaps[at..]);
+            for index in 0..N {
+                let offset = unit.splat(offsets[index]);
+                let ([mut high, mut low], [old_high, old_low]) =
+                    (parts(unit, new, index, offset), parts(unit, old, index, offset));
+                if N == 1 {
+                    finer = unit.flag_bits(finer, ((low + fine) - fine) - low);
+                }
+                if N == 1 && IS_SLIDING {
+                    finer = unit.flag_bits(finer, ((old_low + fine) - fine) - old_low);
+                }
+                if IS_SLIDING {
+                    (high, low) = (high - old_high, low - old_low);
+                }
+                unit.store(high, &mut columns.parts[index][0][at..]);
+                unit.store(low, &mut columns.parts[index][1][at..]);
+            }
+        }
+        N == 1 && !unit.has_any_bit(finer, f64::from_bits(u64::MAX >> 1))
+    }
+
+    #[inline(always)]
+    fn add_up(&mut self, columns: &mut Columns<N>) {
+        let mut sums = *self.sums;
+        for at in 0..self.len.min(LONGEST) {
+            for index in 0..N {
+                let (sum, [high, low]) = (&mut sums.of[index], &mut columns.parts[index]);
+                (sum.high, sum.low) = (sum.high + high[at], sum.low + low[at]);
+                (high[at], low[at]) = (sum.high, sum.low);
+            }
+            if IS_SLIDING {
+                sums.gaps += columns.gaps[at];
+                columns.gaps[at] = sums.gaps;
+            }
+        }
+        *self.sums = sums;
+    }
+
+    /// In short loops, so that the CPU sees several windows at once in each long chain of operations.
+    #[inline(always)]
+    fn finish<U: Unit<Float = f64>>(&mut self, unit: U, columns: &mut Columns<N>) {
+        let Windows { statistic, len, most_gaps, ddof, .. } = self.windows;
+        let (starts, zero) =
+            ((0..self.len.min(LONGEST)).step_by(U::WIDTH), Vector(unit, unit.splat(0.0)));
+        let (Columns { parts, gaps, radii }, whole) = (columns, zero.like(len as f64));
+        let (parts, radii, sums) = (&mut parts[..], &mut radii[..], &self.sums.of[..]);
+        // n·Σ(x - x̄)(y - ȳ) = n·Σxy - Σx·Σy, after any shifts. It takes the place of Σxy.
+        let is_correlation = N > 2 && statistic == Statistic::Correlation;
+        let comoments: &[_] = if is_correlation {
+            &[[1, 0, 0], [3, 2, 2], [4, 0, 2]]
+        } else if N > 2 {
+            &[[4, 0, 2]]
+        } else {
+            &[[1, 0, 0]]
+        };
+        for &[products, x, y] in comoments.iter().filter(|_| N > 1) {
+            for at in starts.clone() {
+                let count = whole - Vector(unit, unit.load(&gaps[at..]));
+                let (x, y) = (
+                    load(unit, &parts[x], unit.splat(sums[x].radius), at),
+                    load(unit, &parts[y], unit.splat(sums[y].radius), at),
+                );
+                let comoment = load(unit, &parts[products], unit.splat(sums[products].radius), at)
+                    .times(count)
+                    - x * y;
+                store(comoment, &mut parts[products], &mut radii[products], at);
+            }
+        }
+        let last = N - 1;
+        if is_correlation {
+            for at in starts.clone() {
+                let (x, y) = (
+                    load(unit, &parts[1], unit.load(&radii[1][at..]), at),
+                    load(unit, &parts[3], unit.load(&radii[3][at..]), at),
+                );
+                store(x.normalised() * y.normalised(), &mut parts[1], &mut radii[1], at);
+            }
+        } else if N > 1 || IS_SLIDING && statistic == Statistic::Mean {
+            for at in starts.clone() {
+                let count = whole - Vector(unit, unit.load(&gaps[at..]));
+                let radius =
+                    if N > 1 { unit.load(&radii[last][at..]) } else { unit.splat(sums[0].radius) };
+                let (sum, freedom) = (
+                    load(unit, &parts[last], radius, at).normalised(),
+                    count - zero.like(ddof as f64),
+                );
+                let mean = if N == 1 {
+                    sum.over_count(count)
+                } else if len < 1 << 26 {
+                    sum.over_count(count * freedom)
+                } else {
+                    sum.over_count(count).over_count(freedom)
+                };
+                store(mean, &mut parts[last], &mut radii[last], at);
+            }
+        }
+        if is_correlation || N == 2 && statistic == Statistic::Deviation {
+            for at in starts.clone() {
+                store(
+                    load(unit, &parts[1], unit.load(&radii[1][at..]), at).sqrt(),
+                    &mut parts[1],
+                    &mut radii[1],
+                    at,
+                );
+            }
+        }
+        for at in starts.clone().filter(|_| is_correlation) {
+            let ratio = load(unit, &parts[last], unit.load(&radii[last][at..]), at)
+                / load(unit, &parts[1], unit.load(&radii[1][at..]), at);
+            store(ratio, &mut parts[last], &mut radii[last], at);
+        }
+        let (newest, open) =
+            (&self.windows.slices[0][self.first + len - 1..][..self.len], zero.like(OPEN));
+        let is_sum = N == 1 && (!IS_SLIDING || statistic == Statistic::Sum);
+        for at in starts {
+            let gaps = if IS_SLIDING {
+                Vector(unit, unit.load(&gaps[at..]))
+            } else {
+                zero.like(self.sums.gaps)
+            };
+            let estimate = load(
+                unit,
+                &parts[last],
+                if is_sum { unit.splat(sums[0].radius) } else { unit.load(&radii[last][at..]) },
+                at,
+            );
+            let mut result = match is_sum && !T::IS_SINGLE && sums[0].radius == 0.0 {
+                true => estimate.high + estimate.low,
+                false => Vector(
+                    unit,
+                    if is_sum { estimate.normalised() } else { estimate }.rounded_lanes(
+                        T::IS_SINGLE,
+                        #[inline(always)]
+                        |x| x,
+                    ),
+                ),
+            };
+            result = result.if_at_most(f64::MAX, result, open);
+            if N == 1 {
+                // A sum of zero is -0.0 if every term is. A newest term that is another number rules that out.
+                let newest = Vector(unit, unit.load(&newest[at..]));
+                let doubted =
+                    Vector(unit, unit.if_same(newest.1, unit.splat(-0.0), open.1, result.1));
+                result = result.size().if_at_most(
+                    0.0,
+                    newest.if_at_most(f64::INFINITY, doubted, open),
+                    result,
+                );
+            }
+            if is_sum && IS_SLIDING {
+                result = (whole - gaps).if_at_most(0.0, zero.like(-0.0), result);
+            }
+            let result = gaps.if_at_most(most_gaps, result, zero.like(f64::NAN));
+            for (slot, &output) in
+                self.outputs[at..][..U::WIDTH].iter_mut().zip(U::lanes(&result.1))
+            {
+                *slot = T::narrow(output);
+            }
+        }
+    }
+}
+
+/// The term of a sum, split at its grid. A product's low part is rounded, by far less than its sums are.
+#[inline(always)]
+fn parts<U: Unit<Float = f64>>(
+    unit: U,
+    elements: [U::V; 2],
+    sum: usize,
+    offset: U::V,
+) -> [U::V; 2] {
+    let (a, b) = FACTORS[sum];
+    let Some(b) = b else {
+        let high = unit.spare_sub(elements[a] + offset, offset);
+        return [high, unit.spare_sub(elements[a], high)];
+    };
+    let high = unit.product_plus(elements[a], elements[b], offset) - offset;
+    [high, unit.product_minus(elements[a], elements[b], high)]
+}
+
+#[inline(always)]
+fn load<U: Unit<Float = f64>>(
+    unit: U,
+    [high, low]: &[[f64; LONGEST]; 2],
+    radius: U::V,
+    at: usize,
+) -> Estimate<Vector<U>> {
+    Estimate::of_lanes(unit, [unit.load(&high[at..]), unit.load(&low[at..]), radius])
+}
+
+#[inline(always)]
+fn store<U: Unit<Float = f64>>(
+    x: Estimate<Vector<U>>,
+    [high, low]: &mut [[f64; LONGEST]; 2],
+    radii: &mut [f64; LONGEST],
+    at: usize,
+) {
+    let unit = x.high.0;
+    unit.store(x.high.1, &mut high[at..]);
+    unit.store(x.low.1, &mut low[at..]);
+    unit.store(x.radius.1, &mut radii[at..]);
+}

@@ -1,0 +1,155 @@
+//! What to write instead, tested on the operands that the program had.
+//!
+//! The library and the command each turn their tape into a [`Graph`]. Every remedy is replayed on it, and
+//! only one that gains the result two digits is given.
+
+mod data;
+mod edit;
+mod forest;
+mod formulas;
+pub(crate) mod graph;
+mod limit;
+mod remedy;
+mod rewrite;
+mod rules;
+mod sums;
+pub(crate) mod term;
+mod whole;
+
+use std::format;
+use std::string::String;
+use std::vec::Vec;
+
+use self::graph::{Cone, Graph, all_digits, digits};
+use self::remedy::Remedy;
+pub use self::remedy::{Naming, Replacement};
+use crate::Tf64;
+use crate::trace::number::carried::Carried;
+
+const LEAST_GAIN: u32 = 2;
+const MOST_FIXES: usize = 2;
+
+/// As [`Suggestion`](crate::trace::Suggestion).
+#[allow(missing_docs, reason = "not for use")]
+pub struct Fix {
+    pub site: u64,
+    pub text: String,
+    pub digits_before: u32,
+    pub digits_after: u32,
+    /// None, if it is a change of algorithm.
+    pub replacements: Vec<Replacement>,
+}
+
+/// What can be said about one result.
+#[derive(Default)]
+pub struct Advice {
+    /// The best comes first.
+    pub fixes: Vec<Fix>,
+    /// Why there is none, if the problem is to blame.
+    pub limit: Option<String>,
+}
+
+impl Advice {
+    /// For the node `result`.
+    pub fn on_result(graph: &Graph, result: usize, naming: &dyn Naming) -> Self {
+        let cone = &Cone::new(graph, result);
+        let (was, is_single) = (cone.result().number, cone.result().is_single);
+        let algorithms = [
+            data::variance(cone, naming),
+            sums::counter(cone, naming),
+            whole::remedy(cone, naming),
+            data::origin(cone),
+        ];
+        let remedies = algorithms
+            .into_iter()
+            .flatten()
+            .chain(sums::remedies(cone, naming))
+            .chain(formulas::remedy(cone, naming));
+        let mut fixes =
+            Vec::from_iter(remedies.filter_map(|remedy| tested(remedy, was, is_single)));
+        // Of those that are about as good, the earlier says more.
+        fixes.sort_by_key(|fix| {
+            core::cmp::Reverse(fix.digits_after.min(all_digits(is_single) as u32))
+        });
+        let best = fixes.first().map_or(0, |fix| fix.digits_after);
+        fixes.retain(|fix| fix.digits_after + LEAST_GAIN >= best);
+        fixes.truncate(MOST_FIXES);
+        if fixes.is_empty() {
+            fixes.extend(sums::in_doubles(cone).and_then(|remedy| tested(remedy, was, is_single)));
+        }
+        let has_lost = digits(was, is_single) < all_digits(is_single) - 2.0;
+        Self {
+            limit: (fixes.is_empty() && has_lost).then(|| limit::of(cone, naming)).flatten(),
+            fixes,
+        }
+    }
+
+    /// For a comparison of the node `side` with `other` that rounding decided. The answer counts as a
+    /// result without a correct digit.
+    pub fn on_comparison(
+        graph: &Graph,
+        side: usize,
+        other: Tf64,
+        naming: &dyn Naming,
+    ) -> Option<Fix> {
+        let (cone, other) =
+            (&Cone::new(graph, side), Carried::within::<f64>(other.value, other.error, 0.0));
+        let exact = cone.result().number.exact_order(other)?;
+        let remedy = sums::counter(cone, naming)
+            .filter(|remedy| remedy.result.value.partial_cmp(&other.value) == Some(exact))?;
+        let digits_after = remedy.result.correct_digits(cone.result().is_single);
+        let text = format!("{} takes the exact branch here{}", remedy.subject, remedy.remark);
+        Some(Fix {
+            site: remedy.site,
+            text,
+            digits_before: 0,
+            digits_after,
+            replacements: Vec::new(),
+        })
+    }
+
+    /// For a cast of the node `x` to an integer that rounding decided, likewise.
+    pub fn on_cast(graph: &Graph, x: usize, site: u64, naming: &dyn Naming) -> Option<Fix> {
+        let node = &graph.nodes[x];
+        let (meant, got) = (whole::meant(node.number)?, node.number.value.trunc());
+        let text = format!(
+            "`round` gives {meant} here, not {got}, before the cast{}",
+            whole::remark(&naming.place(site))
+        );
+        let digits_after = Carried::exact(meant).correct_digits(node.is_single);
+        (meant != got).then(|| Fix {
+            site,
+            text,
+            digits_before: 0,
+            digits_after,
+            replacements: Vec::new(),
+        })
+    }
+}
+
+/// Where the old error is uncertain, the old value is measured against the new result.
+fn tested(remedy: Remedy, was: Carried, is_single: bool) -> Option<Fix> {
+    let Remedy { site, subject, is_plural, remark, result, replacements } = remedy;
+    let error = if was.radius < 0.01 * was.error.abs() {
+        was.error
+    } else {
+        result.gap(Carried::exact(was.value))
+    };
+    let before = if is_single {
+        Carried::within::<f32>(was.value, error, 0.0)
+    } else {
+        Carried::within::<f64>(was.value, error, 0.0)
+    };
+    let [digits_before, digits_after] = [before, result].map(|x| x.correct_digits(is_single));
+    let digits_after = digits_after.min(all_digits(is_single).ceil() as u32);
+    let verb = if is_plural { "give" } else { "gives" };
+    let text =
+        format!("{subject} {verb} {digits_after} correct digits here, not {digits_before}{remark}");
+    (digits_after >= digits_before + LEAST_GAIN).then_some(Fix {
+        site,
+        text,
+        digits_before,
+        digits_after,
+        replacements,
+    })
+}

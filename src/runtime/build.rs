@@ -51,7 +51,10 @@ fn minor_version_of_rust() -> Option<u32> {
 
 /// Cargo cannot yet depend on a shared library, so this is a build within the build. It is optimised
 /// whatever the profile, and needs only crates that the outer build has fetched.
+///
+/// Builds of one checkout with other features or profiles share it, if `TWOFOLD_RUNTIME_BUILD` names a folder.
 fn build_runtime(root: &Path, out: &Path) {
+    let workspace = env::var_os("TWOFOLD_RUNTIME_BUILD").map_or(out.into(), PathBuf::from);
     let manifest = format!(
         "[package]\nname = 'twofold-runtime'\nedition = '2024'\n[workspace]\n\
          [lib]\npath = {:?}\ncrate-type = ['cdylib']\n\
@@ -59,7 +62,9 @@ fn build_runtime(root: &Path, out: &Path) {
          [profile.release]\npanic = 'abort'\nlto = true\ncodegen-units = 1\nstrip = 'debuginfo'\n",
         root.join("src/runtime/lib.rs"),
     );
-    fs::write(out.join("Cargo.toml"), manifest).expect("OUT_DIR is writable");
+    fs::create_dir_all(&workspace)
+        .and_then(|()| fs::write(workspace.join("Cargo.toml"), manifest))
+        .expect("the folder is writable");
     let mut cargo = Command::new(variable("CARGO"));
     for (name, _) in env::vars_os() {
         let text = name.to_string_lossy();
@@ -70,7 +75,7 @@ fn build_runtime(root: &Path, out: &Path) {
             cargo.env_remove(&name);
         }
     }
-    let (target, folder) = (variable("TARGET"), out.join("target"));
+    let (target, folder) = (variable("TARGET"), workspace.join("target"));
     // Paired into vectors, the operators spend more on shuffles than they save.
     cargo
         .env("CARGO_ENCODED_RUSTFLAGS", "-Cno-vectorize-slp")
@@ -79,7 +84,7 @@ fn build_runtime(root: &Path, out: &Path) {
     cargo
         .args(["build", "--release", "--offline", "--target", &target, "--target-dir"])
         .arg(&folder);
-    run(cargo.arg("--manifest-path").arg(out.join("Cargo.toml")));
+    run(cargo.arg("--manifest-path").arg(workspace.join("Cargo.toml")));
     fs::copy(folder.join(target).join("release/libtwofold_runtime.so"), out.join("runtime.so"))
         .expect("cargo built the runtime");
 }

@@ -235,7 +235,7 @@ pub(super) fn counter(cone: &Cone<'_>, naming: &dyn Naming) -> Option<Remedy> {
     let from = cone.nodes[start].number;
     let turns_before = (from.pair().unrounded() / step.pair().unrounded()).hi;
     let is_counted = (turns_before - turns_before.round()).abs() < 1e-6
-        && (turns_before == 1.0 || from.error != 0.0 && turns_before > 1.0);
+        && ([0.0, 1.0].contains(&turns_before) || from.error != 0.0 && turns_before > 1.0);
     let result = cone.replay(|index, numbers| {
         let &(first, _, count) = turns
             .get(&index)

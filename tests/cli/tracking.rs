@@ -134,3 +134,16 @@ fn blame_names_a_dependency_its_line_and_the_way_in_across_threads() {
         .collect();
     assert_eq!(lines, [2, 3].map(|line| (Some(line), Some(2), Some("roots 1.2.3"))));
 }
+
+#[test]
+fn a_remainder_keeps_the_error_of_its_dividend() {
+    let main = r#"
+        extern "C" { fn remquo(x: f64, y: f64, quotient: &mut i32) -> f64; }
+        fn main() {
+            let x = std::hint::black_box(1e16) + 1.0;
+            println!("{} {}", unsafe { remquo(x, 90.0, &mut 0) }, unsafe { remquo(100.5, 90.0, &mut 0) });
+        }"#;
+    let (run, report) = Workspace::with_main("remainder", main).reported("");
+    assert_eq!(run.stdout.trim(), "10 10.5");
+    assert_eq!(report["results"][0]["worst"]["error"], 1.0);
+}

@@ -7,9 +7,15 @@ use twofold::trace::carried::{self, Carried, Op, weight_of};
 
 use crate::blame::carried::heritage;
 use crate::blame::cause::{self, Cause};
+use crate::blame::tape::{BY_TEST, SINGLE};
 use crate::protocol::context::Context;
 use crate::protocol::twin::{Mark, Number, Width};
 use crate::thread::Thread;
+
+#[inline(always)]
+fn width_flag<W: Width>() -> u32 {
+    if W::IS_SINGLE { SINGLE } else { 0 }
+}
 
 /// Whether a sum cancels two numbers that agree even in their samples, and so were computed alike.
 #[inline(always)]
@@ -71,7 +77,8 @@ impl Thread {
         } else if N == 1 && result.radius == f64::INFINITY {
             result = Carried::at_edge::<W>(op, a, result.value).unwrap_or(result);
         }
-        self.tape.push(Cause::new(context, op as u8), &operands, result.pair(), W::IS_SINGLE);
+        let flags = width_flag::<W>() | if context.has(Context::TESTING) { BY_TEST } else { 0 };
+        self.tape.push(Cause::new(context, op as u8), &operands, result.pair(), flags);
         if !(result.radius < f64::INFINITY && value.abs() >= W::min_positive_value()) {
             twofold::trace::carried::cold_path();
             if let Some(unusual) = self.unusual::<W>(op, context, &{ operands }, result, stamp) {
@@ -128,7 +135,7 @@ impl Thread {
             return None;
         }
         let stamp = self.test.consume_quickly(context, &operands)?;
-        self.tape.push(cause, &operands, result.pair(), W::IS_SINGLE);
+        self.tape.push(cause, &operands, result.pair(), width_flag::<W>());
         Some(Number { carried: result, mark: Mark::new(source, amplifier, stamp) })
     }
 
@@ -207,12 +214,7 @@ impl Thread {
     /// A number whose error is all due to `cause`.
     fn originate(&mut self, cause: Cause, context: Context, carried: Carried) -> Number {
         let fault = if carried.radius < f64::INFINITY { 0 } else { cause::UNCERTAIN };
-        self.tape.push(
-            cause,
-            &[Number::given(carried.value + carried.error)],
-            carried.pair(),
-            false,
-        );
+        self.tape.push(cause, &[Number::given(carried.value + carried.error)], carried.pair(), 0);
         Number { carried, mark: Mark::new(cause.id(), fault, self.consume(context, &[])) }
     }
 }

@@ -23,15 +23,15 @@ unsafe extern "C" {
 const ULPS: f64 = 16.0;
 
 impl Thread {
-    /// `integer` is the function's integer argument, if it has one.
+    /// `second` is the function's integer argument or its divisor, if it has one.
     pub fn special<W: Width>(
         &mut self,
         code: u8,
         context: Context,
-        x: Number,
-        integer: f64,
+        [x, second]: [Number; 2],
         value: W,
     ) -> Number {
+        let integer = second.carried.value;
         let (name, order) = (SPECIAL_FUNCTIONS[usize::from(code) - Op::ALL.len()], integer as i32);
         let function = |x: f64| match name {
             "erf" => erf(x),
@@ -62,6 +62,27 @@ impl Thread {
             _ if context.has(Context::SKIPPED) => return Number::given(value.widen()),
             "ldexp" if integer.abs() < f64::from(-W::LEAST_EXPONENT) - 53.0 => {
                 return self.operate(Op::Mul, context, [x, Number::given(integer.exp2())], value);
+            }
+            "remainder" => {
+                // It is x - n·y for a whole n, without any rounding.
+                let times = ((value.widen() - x.carried.value) / second.carried.value).round();
+                let times = if times.abs() * W::epsilon().widen() < 0.25 {
+                    Carried::exact(times)
+                } else {
+                    Carried::unknown(times)
+                };
+                let is_exact = x.carried.error == 0.0
+                    && second.carried.error == 0.0
+                    && x.carried.radius + second.carried.radius == 0.0;
+                if !is_exact {
+                    return self.operate(
+                        Op::MulAdd,
+                        context,
+                        [Number { carried: times, ..Number::default() }, second, x],
+                        value,
+                    );
+                }
+                Carried::exact(value.widen())
             }
             _ if x.carried.radius == f64::INFINITY => Carried::unknown(value.widen()),
             "nextafter" => scaled(1.0),

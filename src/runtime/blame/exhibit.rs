@@ -8,7 +8,7 @@ use twofold::Tf64;
 use twofold::trace::carried::WordMap;
 
 use super::cause::Cause;
-use super::tape::{Entry, Finding, SINGLE, Tape, identity};
+use super::tape::{BY_TEST, Entry, Finding, SINGLE, Tape, identity};
 use crate::process::{self, locked};
 use crate::protocol::twin::{Mark, Number};
 
@@ -55,6 +55,8 @@ fn select(tape: &Tape, result: Option<Tf64>, suspects: &[Cause]) -> Steps {
             continue;
         };
         steps.push((*entry, *third));
+        // What a test computes is input, and no part of the formula.
+        let depth = if entry.blames[0] & BY_TEST == 0 { depth } else { 0 };
         for (operand, _) in
             operands(entry, third).take(op.arity()).filter(|&(_, is_made)| is_made && depth > 0)
         {
@@ -126,14 +128,13 @@ pub fn flush() {
         for steps in exhibit.samples.iter().chain([&exhibit.steps]) {
             record.push('\t');
             for (entry, third) in steps.iter().rev() {
-                let (site, is_single) = (
-                    process::named(entry.cause.context().near()),
-                    u8::from(entry.blames[0] & SINGLE != 0),
-                );
+                let site = process::named(entry.cause.context().near());
+                let [is_single, is_by_test] =
+                    [SINGLE, BY_TEST].map(|flag| u8::from(entry.blames[0] & flag != 0));
                 // Writing to a string cannot fail.
                 let _ = write!(
                     record,
-                    "\t{site:x} {:x} {is_single} {}",
+                    "\t{site:x} {:x} {is_single} {is_by_test} {}",
                     entry.cause.code(),
                     bits(entry.result)
                 );

@@ -18,13 +18,14 @@ pub const LENGTH: usize = 1 << 16;
 #[repr(C, align(64))]
 pub struct Entry {
     pub cause: Cause,
-    /// The first also has the flag `SINGLE`.
+    /// The first also has the flags below.
     pub blames: [u32; 2],
     pub operands: [Tf64; 2],
     pub result: Tf64,
 }
 
 pub const SINGLE: u32 = 1 << 31;
+pub const BY_TEST: u32 = 1 << 30;
 
 #[derive(Default)]
 pub struct Tape {
@@ -54,17 +55,17 @@ impl Tape {
         cause: Cause,
         operands: &[Number; N],
         result: Tf64,
-        is_single: bool,
+        flags: u32,
     ) {
         if N == 3 {
-            self.push_pair(Cause::default(), [&operands[N - 1]; 2], Tf64::default(), is_single);
+            self.push_pair(Cause::default(), [&operands[N - 1]; 2], Tf64::default(), flags);
         }
-        self.push_pair(cause, [&operands[0], &operands[N.min(2) - 1]], result, is_single);
+        self.push_pair(cause, [&operands[0], &operands[N.min(2) - 1]], result, flags);
     }
 
     #[inline(always)]
-    fn push_pair(&mut self, cause: Cause, [a, b]: [&Number; 2], result: Tf64, is_single: bool) {
-        let blames = [a.mark.blame() | if is_single { SINGLE } else { 0 }, b.mark.blame()];
+    fn push_pair(&mut self, cause: Cause, [a, b]: [&Number; 2], result: Tf64, flags: u32) {
+        let blames = [a.mark.blame() | flags, b.mark.blame()];
         let entry = Entry { cause, blames, operands: [a.carried.pair(), b.carried.pair()], result };
         let slot = self.position % LENGTH;
         if slot >= self.entries.len() {

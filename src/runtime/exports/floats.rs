@@ -72,7 +72,7 @@ fn function<W: Width>(
 ) -> Number {
     let thread = thread(channel);
     match Op::ALL.get(usize::from(code)) {
-        None => thread.special(code, context, sides[0], sides[1].carried.value, value),
+        None => thread.special(code, context, sides, value),
         Some(Op::Sqrt) => thread.operate(Op::Sqrt, context, [sides[0]], value),
         Some(Op::Abs) => thread.operate(Op::Abs, context, [sides[0]], value),
         Some(&op) if op.arity() == 1 => thread.operate(op, context, [sides[0]], value),

@@ -34,11 +34,12 @@ pub struct Channel<Thread> {
 }
 
 /// Functions of the C library that are no `Op`. Their codes follow those of `Op`.
-pub const SPECIAL_FUNCTIONS: [&str; 14] = [
+pub const SPECIAL_FUNCTIONS: [&str; 15] = [
     "exp10",
     "ldexp",
     "frexp",
     "nextafter",
+    "remainder",
     "erf",
     "erfc",
     "tgamma",

@@ -3,13 +3,15 @@
 use std::collections::{BinaryHeap, HashMap};
 use std::vec::Vec;
 
-use super::graph::{Cone, Kind, Node, agree, carry, digits};
+use super::graph::{Cone, Kind, Node, agree, carry, digits, is_round};
 use super::rewrite::improved;
 use super::term::Term;
 use crate::math::Op;
 use crate::trace::number::carried::Carried;
 
 const MOST_OPERATIONS: usize = 24;
+/// The operands and operators that a formula may gain and still be read.
+const MOST_GROWTH: usize = 20;
 const MOST_SAMPLES: usize = 64;
 /// A place that runs more often than this is in a loop, whose earlier turns are no part of its formula.
 const LOOP: usize = 16;
@@ -79,7 +81,20 @@ fn formula(cone: &Cone<'_>, node: usize, runs: &HashMap<u64, usize>) -> Term {
             waiting.extend(nodes[index].operands());
         }
     }
-    build(nodes, node, &opened, &mut (4 * MOST_OPERATIONS))
+    let term = build(nodes, node, &opened, &mut (4 * MOST_OPERATIONS));
+    // A number that was converted or loaded twice is one variable.
+    let variables = term.variables();
+    variables.iter().fold(term, |term, &index| {
+        let x = nodes[index].number;
+        let is_same = |&&other: &&usize| {
+            !is_round(x.value)
+                && (nodes[other].number.value, nodes[other].number.error) == (x.value, x.error)
+        };
+        term.replaced(
+            &Term::Variable(index),
+            &Term::Variable(*variables.iter().find(is_same).unwrap_or(&index)),
+        )
+    })
 }
 
 fn number(term: &Term, variable: &impl Fn(usize) -> Carried, is_single: bool) -> Carried {
@@ -122,6 +137,7 @@ impl Edit {
         let mut edit = Self { node, before, after, conditions: Vec::new() };
         edit.narrow(nodes);
         edit.generalise(nodes);
+        (edit.after.parts().len() <= edit.before.parts().len() + MOST_GROWTH).then_some(())?;
         edit.find_conditions(nodes)?;
         edit.harms_no_sample(nodes).then_some(edit)
     }

@@ -136,6 +136,7 @@ impl<'a> Forest<'a> {
             (Op::Add, ..) if x == Some(0.0) => b,
             (Op::Mul, ..) if x == Some(1.0) || y == Some(0.0) => b,
             (Op::Sub, ..) if x == Some(0.0) => self.tidy(Op::Neg, &[b]),
+            (Op::Hypot, ..) if x == Some(0.0) => self.tidy(Op::Abs, &[b]),
             (Op::Mul, ..) if x == Some(-1.0) => self.tidy(Op::Neg, &[b]),
             (Op::Mul, ..) if y == Some(-1.0) => self.tidy(Op::Neg, &[a]),
             (Op::Add | Op::Sub, _, Some(b)) => self.tidy(opposite, &[a, b]),

@@ -9,6 +9,7 @@ use super::edit::{Condition, Edit};
 use super::graph::{Cone, digits};
 use super::remedy::{Naming, Remedy, Replacement, listed, shown};
 use super::term::Term;
+use crate::math::Op;
 use crate::trace::number::carried::Carried;
 
 const MOST_SUSPECTS: usize = 8;
@@ -107,7 +108,15 @@ fn worded(cone: &Cone<'_>, edits: &[Edit], result: Carried, naming: &dyn Naming)
                     .filter(|part| *part.0 == Term::Variable(index))
                     .filter_map(in_source)
                     .find(is_free);
-                let name = own.unwrap_or_else(|| {
+                let negation = Term::Apply(Op::Neg, std::vec![Term::Variable(index)]);
+                let opposite = || {
+                    parts
+                        .iter()
+                        .filter(|part| *part.0 == negation)
+                        .filter_map(in_source)
+                        .find(|name| is_identifier(name))
+                };
+                let name = own.or_else(|| Some(format!("-{}", opposite()?))).unwrap_or_else(|| {
                     let is_unused = |letter: &String| {
                         is_free(letter)
                             && parts.iter().filter_map(in_source).all(|name| name != *letter)
@@ -136,10 +145,11 @@ fn worded(cone: &Cone<'_>, edits: &[Edit], result: Carried, naming: &dyn Naming)
         let name = |term: &Term| match term {
             Term::Variable(index) => variable(*index),
             Term::Literal(_) => None,
-            _ => parts.iter().filter(|part| part.0 == term).filter_map(in_source).find(|name| {
-                name.chars().all(|c| c.is_alphanumeric() || c == '_')
-                    && names.iter().all(|known| known.1 != *name)
-            }),
+            _ => parts
+                .iter()
+                .filter(|part| part.0 == term)
+                .filter_map(in_source)
+                .find(|name| is_identifier(name) && names.iter().all(|known| known.1 != *name)),
         };
         let [before, after] = [&edit.before, &edit.after]
             .map(|term| term.text(&name, if nodes[edit.node].is_single { "f32" } else { "f64" }));
@@ -179,4 +189,8 @@ fn worded(cone: &Cone<'_>, edits: &[Edit], result: Carried, naming: &dyn Naming)
         result,
         replacements,
     }
+}
+
+fn is_identifier(name: &str) -> bool {
+    name.chars().all(|c| c.is_alphanumeric() || c == '_')
 }

@@ -12,7 +12,7 @@ pub trait Naming {
     /// Such as `src/main.rs:7`.
     fn place(&self, site: u64) -> String;
 
-    /// The text of an operand, if it is a name or as good as one.
+    /// The text of an operand, if it is short.
     fn operand(&self, _site: u64, _op: Op, _index: usize) -> Option<String> {
         None
     }

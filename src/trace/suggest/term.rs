@@ -35,6 +35,21 @@ fn binding(op: Op) -> u8 {
     }
 }
 
+/// That of an expression from the source.
+fn binding_of_text(text: &str) -> u8 {
+    let mut depth = 0;
+    let outermost = String::from_iter(text.chars().filter(|&c| {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        depth == 0
+    }));
+    match outermost.strip_prefix('*') {
+        _ if outermost.contains(['+', '-']) && outermost.parse::<f64>().is_err() => SUM,
+        Some(rest) if !rest.contains([' ', '*', '/', '%']) => NEGATION,
+        _ if outermost.contains([' ', '*', '/', '%']) => PRODUCT,
+        _ => CALL,
+    }
+}
+
 impl Term {
     /// Reads Rust whose variables are single letters, with `a` as number 0.
     ///
@@ -106,13 +121,7 @@ impl Term {
         let part = |index: usize, least: u8| self.operands()[index].bound_by(least, name, float);
         let (text, binds) = match (name(self), self) {
             (Some(name), _) => {
-                let binds = if name.contains(" as ") {
-                    PRODUCT
-                } else if name.starts_with('*') {
-                    NEGATION
-                } else {
-                    CALL
-                };
+                let binds = binding_of_text(&name);
                 (name, binds)
             }
             (_, Self::Variable(_)) => unreachable!("every variable has a name"),

@@ -25,6 +25,11 @@ fn site_of(site: u64, op: Op, negated_operand: Option<usize>) -> u64 {
     site | (op as u64) << 32 | negated_operand.map_or(0, |index| index as u64 + 1) << 40
 }
 
+fn carried(x: Tf64, is_single: bool) -> Carried {
+    let within = if is_single { Carried::within::<f32> } else { Carried::within::<f64> };
+    within(x.value(), x.error(), 0.0)
+}
+
 struct Source<'a> {
     exhibit: &'a Exhibit,
     /// The place of any other site.
@@ -120,6 +125,20 @@ impl Source<'_> {
         for steps in &self.exhibit.groups {
             made.clear();
             for step @ &Step { site, op, is_single, result, .. } in steps {
+                let is_literal =
+                    |index| self.written(site, op, index).is_some_and(|operand| operand.is_literal);
+                if step.is_by_test || (0..op.arity()).all(is_literal) {
+                    made.insert(
+                        key(result),
+                        graph.leaf(
+                            carried(result, is_single),
+                            is_single,
+                            Leaf::Variable(site),
+                            site,
+                        ),
+                    );
+                    continue;
+                }
                 let mut node = |(index, &(x, is_made)): (usize, &(Tf64, bool))| {
                     let (written, sign_site) =
                         (self.written(site, op, index), site_of(site, op, Some(index)));
@@ -140,11 +159,7 @@ impl Source<'_> {
                             ),
                             None => Leaf::Given,
                         };
-                        let number = if is_single {
-                            Carried::within::<f32>
-                        } else {
-                            Carried::within::<f64>
-                        }(x.value(), x.error(), 0.0);
+                        let number = carried(x, is_single);
                         (
                             graph.leaf(
                                 if is_negated { number.negated() } else { number },

@@ -119,11 +119,13 @@ impl<'a> Visit<'a> for Search<'_> {
 /// An operand as it is written.
 #[derive(Clone)]
 pub struct Operand {
-    /// Without any minus sign, if it is short and could stand as a name does.
+    /// Without any minus sign, if it is a short expression.
     pub name: Option<String>,
     pub is_negated: bool,
     /// Whether it is a variable, a field or an element.
     pub is_variable: bool,
+    /// Whether it is a number or a named constant.
+    pub is_literal: bool,
 }
 
 impl Operand {
@@ -150,11 +152,15 @@ impl Operand {
         };
         let name = match expression {
             _ if written.len() > 40 || written.contains('\n') => None,
-            Expr::Binary(_) => Some(format!("({written})")),
-            Expr::Path(_) | Expr::Lit(_) | Expr::Call(_) | Expr::MethodCall(_) => Some(written),
+            Expr::Binary(_)
+            | Expr::Path(_)
+            | Expr::Lit(_)
+            | Expr::Call(_)
+            | Expr::MethodCall(_) => Some(written),
             _ => is_variable.then_some(written),
         };
-        Self { name, is_negated, is_variable }
+        let is_literal = !is_variable && matches!(expression, Expr::Lit(_) | Expr::Path(_));
+        Self { name, is_negated, is_variable, is_literal }
     }
 }
 

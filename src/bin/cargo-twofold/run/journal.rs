@@ -68,6 +68,7 @@ pub struct Step {
     pub site: u64,
     pub op: Op,
     pub is_single: bool,
+    pub is_by_test: bool,
     pub result: Tf64,
     /// With whether an operation made it.
     pub operands: Vec<(Tf64, bool)>,
@@ -237,7 +238,8 @@ impl Journal {
         for group in fields[1..].split(|field| field.is_empty()).skip(1) {
             let mut steps = Vec::new();
             for field in group {
-                let [site, op, is_single, value, error, ref operands @ ..] = words(field)?[..]
+                let [site, op, is_single, is_by_test, value, error, ref operands @ ..] =
+                    words(field)?[..]
                 else {
                     bail!("a step is cut short")
                 };
@@ -255,6 +257,7 @@ impl Journal {
                     site,
                     op,
                     is_single: is_single == 1,
+                    is_by_test: is_by_test == 1,
                     result: pair(value, error),
                     operands: operands.collect(),
                 });

@@ -54,6 +54,7 @@ impl Model {
         match name {
             "sincos" => Self::new(&[Op::Sin as u8, Op::Cos as u8], &[0]),
             "modf" => Self::new(&[Op::Fract as u8, Op::Trunc as u8], &[0]),
+            "remainder" | "remquo" => Self::new(&[special("remainder")?], &[0, 1]),
             "ldexp" | "scalbn" => Self::new(&[special("ldexp")?], &[0, 1]),
             "jn" | "yn" => Self::new(&[special(name)?], &[1, 0]),
             _ => match FUNCTIONS.iter().find(|known| known.0 == name) {

@@ -37,6 +37,11 @@ pub fn fault_code(kind: FaultKind) -> u16 {
     }
 }
 
+pub fn is_known(id: u16) -> bool {
+    usize::from(id) % SLOTS == SOMEWHERE.into()
+        || CAUSES[usize::from(id) % SLOTS].load(Ordering::Relaxed) != 0
+}
+
 pub fn is_distance(id: u16) -> bool {
     Cause::of(id).code() == DISTANCE
 }

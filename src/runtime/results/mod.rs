@@ -3,6 +3,9 @@
 mod handover;
 mod output;
 
+use twofold::trace::carried::Carried;
+
+use crate::blame::cause;
 use crate::protocol::twin::{Number, Width};
 
 /// Calls `visit` on each float that has a twin in `bytes`, with its offset and whether it is an `f32`.
@@ -22,6 +25,7 @@ pub fn floats_in(
         // Untracked code may have written anything, so its bytes are not taken for floats.
         let is_float = |x: &Number| {
             !(x.is_given() || x.carried.radius == f64::INFINITY && x.mark.amplifier() == 0)
+                && (x.carried.value != 0.0 || is_plausible(x))
         };
         // An exact `f32` with zeros behind it has the looks of a subnormal `f64`.
         let is_padded = |double: &Number| double.carried.value.is_subnormal() && is_float(&single);
@@ -47,19 +51,31 @@ pub fn floats_in(
     }
 }
 
+/// Whether the parts of a twin fit together, as those that are read out of place do not. The payload of a
+/// `None` may hold an old twin without its float.
+fn is_plausible(x: &Number) -> bool {
+    let Carried { error, radius, sample, .. } = x.carried;
+    let has_origin = if x.mark.source() == 0 {
+        error != 0.0 && radius > 0.0 && x.mark.amplifier() == 0
+    } else {
+        cause::is_known(x.mark.source())
+    };
+    has_origin
+        && (radius == f64::INFINITY
+            || (sample.abs() / 2.0..=1e30 * sample.abs() + 1e-290).contains(&radius))
+}
+
 #[cfg(test)]
 mod tests {
-    use twofold::trace::carried::Carried;
-
     use super::*;
     use crate::protocol::twin::Mark;
 
     #[test]
     fn a_round_float_behind_an_integer_is_found_in_its_place() {
-        for (value, start) in [(-1000.0, 8), (0.0, 8), (-1000.0, 9), (0.1, 5)] {
+        for (value, start) in [(-1000.0, 8), (0.0, 8), (-1000.0, 9), (0.1, 5), (2.0, 8)] {
             let number = Number {
                 carried: Carried::within::<f64>(value, 1.1e-13, 0.0),
-                mark: Mark::new(7, 0, 0),
+                mark: Mark::new(1, 0, 0),
             };
             let bytes = [&[1][..], &vec![0; start - 1], &value.to_ne_bytes()].concat();
             let twins =
@@ -72,6 +88,11 @@ mod tests {
                 found.push((offset, x.carried.value, x.carried.error))
             });
             assert_eq!(found, [(start, value, 1.1e-13)]);
+            if value != 0.0 {
+                floats_in(&vec![0; bytes.len()], twin_at, |offset, x, _| {
+                    panic!("{x:?} at {offset} of a stale twin")
+                });
+            }
         }
     }
 }

@@ -112,3 +112,13 @@ fn a_programs_results_are_what_it_prints_serialises_or_writes() {
         user.tracked(&format!("run --digits 3 {way}")).expect(code, &[]);
     }
 }
+
+#[test]
+fn what_is_computed_from_a_nan_or_an_infinity_that_was_put_in_passes() {
+    let main = r#"fn main() {
+        for x in std::hint::black_box([f64::NAN, f64::NEG_INFINITY]) {
+            println!("{} {} {} {}", x.abs(), x * 0.1, x.hypot(0.1), x.copysign(0.1));
+        }
+    }"#;
+    Workspace::with_main("put-in", main).tracked("run --relative 1e-9").expect(0, &["8 results"]);
+}

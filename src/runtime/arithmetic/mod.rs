@@ -167,7 +167,9 @@ impl Thread {
             }
         }
         let was_put_in = |x: &Number| !x.carried.value.is_finite() && x.carried.radius == 0.0;
-        if unknown.is_none() && result.error.is_nan() && operands.iter().any(was_put_in) {
+        let is_unknown =
+            result.error.is_nan() || result.radius == f64::INFINITY && !result.value.is_finite();
+        if unknown.is_none() && is_unknown && operands.iter().any(was_put_in) {
             // `min` and `max` ignore a NaN.
             let chosen = operands.iter().find(|x| x.carried.value == result.value);
             return Some(chosen.copied().unwrap_or(Number::given(result.value)));

@@ -78,7 +78,14 @@ impl Thread {
                     return self.operate(
                         Op::MulAdd,
                         context,
-                        [Number { carried: times, ..Number::default() }, second, x],
+                        [
+                            Number {
+                                carried: times,
+                                ..if times.radius == 0.0 { Number::default() } else { x }
+                            },
+                            second,
+                            x,
+                        ],
                         value,
                     );
                 }

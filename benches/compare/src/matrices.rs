@@ -107,8 +107,7 @@ fn squares<T: Entry>() {
     for order in [256, 512, 1024, 2048] {
         let product = Product::<T>::new([order; 3], normal);
         let [a, b] = [&product.a, &product.b].map(|x| Vec::from_iter(x.iter().map(|&x| Twofold::new(x, T::zero()))));
-        let t = race([
-            product.exact(),
+        let t = race([ product.exact(),
             product.faer(Par::Seq),
             product.openblas(1),
             rival(product.views(), |(a, b)| matrix::product(a, b)),

@@ -8,27 +8,15 @@
     reason = "with an index, the compiler keeps the vectors in registers"
 )]
 
-use super::windows::{FACTORS, Statistic, Windows};
+use super::results::{Columns, LONGEST, Sums, finish};
+use super::windows::{FACTORS, Windows};
 use crate::Scalar;
 use crate::eft::two_sum;
 use crate::reduce::base::backend::AnyWidth;
-use crate::reduce::base::doubles::{Doubles, Vector};
+use crate::reduce::base::prefetch::prefetch;
 use crate::reduce::base::unit::Unit;
 use crate::reduce::exact::estimate::Estimate;
 use crate::scalar::{exponent, pow2};
-
-/// The outputs in a block.
-pub(super) const LONGEST: usize = 256;
-/// Stands for an output that is not settled. A true infinity is then worked out again, which is rare.
-pub(super) const OPEN: f64 = f64::INFINITY;
-
-/// The first `N` of the [`FACTORS`]' sums over a window's shifted numbers, and the count of its NaNs.
-#[derive(Clone, Copy)]
-pub(super) struct Sums<const N: usize> {
-    pub of: [Estimate; N],
-    pub gaps: f64,
-    pub shifts: [f64; 2],
-}
 
 /// Slides `sums`, which are those of the window before `first`, over at most `len` windows. Gives their
 /// number, which is a multiple of the lanes.
@@ -38,14 +26,6 @@ pub(super) struct Block<'a, T, const N: usize, const IS_SLIDING: bool> {
     pub len: usize,
     pub sums: &'a mut Sums<N>,
     pub outputs: &'a mut [T; LONGEST],
-}
-
-/// For each window: how the two parts of each sum and the gaps change, and then what they come to.
-struct Columns<const N: usize> {
-    parts: [[[f64; LONGEST]; 2]; N],
-    gaps: [f64; LONGEST],
-    /// Those of what is computed from the sums.
-    radii: [[f64; LONGEST]; N],
 }
 
 /// Adding this and taking it off again rounds to the grid, which is its last place.
@@ -87,7 +67,15 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> AnyWidth for Block<'_, T
         for (sum, offset) in self.sums.of.iter_mut().zip(offsets).filter(|_| !is_exact) {
             sum.radius += self.len as f64 * FINE * offset * f64::EPSILON;
         }
-        self.finish(unit, &mut columns);
+        let outputs = &mut self.outputs[..self.len];
+        finish::<T, U, N, IS_SLIDING>(
+            unit,
+            &self.windows,
+            self.first,
+            self.sums,
+            &mut columns,
+            outputs,
+        );
         self.len
     }
 }
@@ -134,7 +122,9 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDI
             for at in (0..self.len).step_by(U::WIDTH) {
                 let (new, old) = (self.shifted(unit, new, at).0, self.shifted(unit, old, at).0);
                 most[0] = [unit.raised(most[0][0], new[0]), unit.raised(most[0][1], new[1])];
-                most[1] = [unit.raised(most[1][0], old[0]), unit.raised(most[1][1], old[1])];
+                if IS_SLIDING {
+                    most[1] = [unit.raised(most[1][0], old[0]), unit.raised(most[1][1], old[1])];
+                }
             }
             let (mut largest, mut is_even) = ([0.0; 2], true);
             for slice in 0..N.div_ceil(3) {
@@ -169,7 +159,9 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDI
         for at in (0..self.len.min(LONGEST)).step_by(U::WIDTH) {
             let ((new, gap), (old, old_gap)) =
                 (self.shifted(unit, new, at), self.shifted(unit, old, at));
-            unit.store(gap - old_gap, &mut columns.gaps[at..]);
+            if IS_SLIDING {
+                unit.store(gap - old_gap, &mut columns.gaps[at..]);
+            }
             for index in 0..N {
                 let offset = unit.splat(offsets[index]);
                 let ([mut high, mut low], [old_high, old_low]) =
@@ -192,8 +184,12 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDI
 
     #[inline(always)]
     fn add_up(&mut self, columns: &mut Columns<N>) {
-        let mut sums = *self.sums;
+        let (mut sums, [entering, _]) = (*self.sums, self.elements());
         for at in 0..self.len.min(LONGEST) {
+            // This loop waits on its additions, so it has time to fetch the next block.
+            for x in &entering[..N.div_ceil(3)] {
+                prefetch(x.as_ptr().wrapping_add(at + LONGEST));
+            }
             for index in 0..N {
                 let (sum, [high, low]) = (&mut sums.of[index], &mut columns.parts[index]);
                 (sum.high, sum.low) = (sum.high + high[at], sum.low + low[at]);
@@ -205,129 +201,6 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDI
             }
         }
         *self.sums = sums;
-    }
-
-    /// In short loops, so that the CPU sees several windows at once in each long chain of operations.
-    #[inline(always)]
-    fn finish<U: Unit<Float = f64>>(&mut self, unit: U, columns: &mut Columns<N>) {
-        let Windows { statistic, len, most_gaps, ddof, .. } = self.windows;
-        let (starts, zero) =
-            ((0..self.len.min(LONGEST)).step_by(U::WIDTH), Vector(unit, unit.splat(0.0)));
-        let (Columns { parts, gaps, radii }, whole) = (columns, zero.like(len as f64));
-        let (parts, radii, sums) = (&mut parts[..], &mut radii[..], &self.sums.of[..]);
-        // n·Σ(x - x̄)(y - ȳ) = n·Σxy - Σx·Σy, after any shifts. It takes the place of Σxy.
-        let is_correlation = N > 2 && statistic == Statistic::Correlation;
-        let comoments: &[_] = if is_correlation {
-            &[[1, 0, 0], [3, 2, 2], [4, 0, 2]]
-        } else if N > 2 {
-            &[[4, 0, 2]]
-        } else {
-            &[[1, 0, 0]]
-        };
-        for &[products, x, y] in comoments.iter().filter(|_| N > 1) {
-            for at in starts.clone() {
-                let count = whole - Vector(unit, unit.load(&gaps[at..]));
-                let (x, y) = (
-                    load(unit, &parts[x], unit.splat(sums[x].radius), at),
-                    load(unit, &parts[y], unit.splat(sums[y].radius), at),
-                );
-                let comoment = load(unit, &parts[products], unit.splat(sums[products].radius), at)
-                    .times(count)
-                    - x * y;
-                store(comoment, &mut parts[products], &mut radii[products], at);
-            }
-        }
-        let last = N - 1;
-        if is_correlation {
-            for at in starts.clone() {
-                let (x, y) = (
-                    load(unit, &parts[1], unit.load(&radii[1][at..]), at),
-                    load(unit, &parts[3], unit.load(&radii[3][at..]), at),
-                );
-                store(x.normalised() * y.normalised(), &mut parts[1], &mut radii[1], at);
-            }
-        } else if N > 1 || IS_SLIDING && statistic == Statistic::Mean {
-            for at in starts.clone() {
-                let count = whole - Vector(unit, unit.load(&gaps[at..]));
-                let radius =
-                    if N > 1 { unit.load(&radii[last][at..]) } else { unit.splat(sums[0].radius) };
-                let (sum, freedom) = (
-                    load(unit, &parts[last], radius, at).normalised(),
-                    count - zero.like(ddof as f64),
-                );
-                let mean = if N == 1 {
-                    sum.over_count(count)
-                } else if len < 1 << 26 {
-                    sum.over_count(count * freedom)
-                } else {
-                    sum.over_count(count).over_count(freedom)
-                };
-                store(mean, &mut parts[last], &mut radii[last], at);
-            }
-        }
-        if is_correlation || N == 2 && statistic == Statistic::Deviation {
-            for at in starts.clone() {
-                store(
-                    load(unit, &parts[1], unit.load(&radii[1][at..]), at).sqrt(),
-                    &mut parts[1],
-                    &mut radii[1],
-                    at,
-                );
-            }
-        }
-        for at in starts.clone().filter(|_| is_correlation) {
-            let ratio = load(unit, &parts[last], unit.load(&radii[last][at..]), at)
-                / load(unit, &parts[1], unit.load(&radii[1][at..]), at);
-            store(ratio, &mut parts[last], &mut radii[last], at);
-        }
-        let (newest, open) =
-            (&self.windows.slices[0][self.first + len - 1..][..self.len], zero.like(OPEN));
-        let is_sum = N == 1 && (!IS_SLIDING || statistic == Statistic::Sum);
-        for at in starts {
-            let gaps = if IS_SLIDING {
-                Vector(unit, unit.load(&gaps[at..]))
-            } else {
-                zero.like(self.sums.gaps)
-            };
-            let estimate = load(
-                unit,
-                &parts[last],
-                if is_sum { unit.splat(sums[0].radius) } else { unit.load(&radii[last][at..]) },
-                at,
-            );
-            let mut result = match is_sum && !T::IS_SINGLE && sums[0].radius == 0.0 {
-                true => estimate.high + estimate.low,
-                false => Vector(
-                    unit,
-                    if is_sum { estimate.normalised() } else { estimate }.rounded_lanes(
-                        T::IS_SINGLE,
-                        #[inline(always)]
-                        |x| x,
-                    ),
-                ),
-            };
-            result = result.if_at_most(f64::MAX, result, open);
-            if N == 1 {
-                // A sum of zero is -0.0 if every term is. A newest term that is another number rules that out.
-                let newest = Vector(unit, unit.load(&newest[at..]));
-                let doubted =
-                    Vector(unit, unit.if_same(newest.1, unit.splat(-0.0), open.1, result.1));
-                result = result.size().if_at_most(
-                    0.0,
-                    newest.if_at_most(f64::INFINITY, doubted, open),
-                    result,
-                );
-            }
-            if is_sum && IS_SLIDING {
-                result = (whole - gaps).if_at_most(0.0, zero.like(-0.0), result);
-            }
-            let result = gaps.if_at_most(most_gaps, result, zero.like(f64::NAN));
-            for (slot, &output) in
-                self.outputs[at..][..U::WIDTH].iter_mut().zip(U::lanes(&result.1))
-            {
-                *slot = T::narrow(output);
-            }
-        }
     }
 }
 
@@ -346,27 +219,4 @@ fn parts<U: Unit<Float = f64>>(
     };
     let high = unit.product_plus(elements[a], elements[b], offset) - offset;
     [high, unit.product_minus(elements[a], elements[b], high)]
-}
-
-#[inline(always)]
-fn load<U: Unit<Float = f64>>(
-    unit: U,
-    [high, low]: &[[f64; LONGEST]; 2],
-    radius: U::V,
-    at: usize,
-) -> Estimate<Vector<U>> {
-    Estimate::of_lanes(unit, [unit.load(&high[at..]), unit.load(&low[at..]), radius])
-}
-
-#[inline(always)]
-fn store<U: Unit<Float = f64>>(
-    x: Estimate<Vector<U>>,
-    [high, low]: &mut [[f64; LONGEST]; 2],
-    radii: &mut [f64; LONGEST],
-    at: usize,
-) {
-    let unit = x.high.0;
-    unit.store(x.high.1, &mut high[at..]);
-    unit.store(x.low.1, &mut low[at..]);
-    unit.store(x.radius.1, &mut radii[at..]);
 }

@@ -5,7 +5,7 @@
 
 use core::ops::Range;
 
-use super::block::Sums;
+use super::results::Sums;
 use super::windows::{FACTORS, Statistic, Windows};
 use crate::reduce::exact::dyadic::Dyadic;
 use crate::reduce::exact::estimate::Estimate;

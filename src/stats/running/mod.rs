@@ -6,6 +6,7 @@
 mod block;
 mod lagging;
 mod outputs;
+mod results;
 mod windows;
 
 use core::iter::FusedIterator;

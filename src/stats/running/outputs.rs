@@ -2,8 +2,9 @@
 
 use core::iter::FusedIterator;
 
-use super::block::{Block, LONGEST, OPEN, Sums};
+use super::block::Block;
 use super::lagging::{ExactSums, Stretch};
+use super::results::{LONGEST, OPEN, Sums};
 use super::windows::{Statistic, Windows};
 use crate::reduce::base::backend::Vectorised;
 use crate::reduce::exact::estimate::Estimate;

@@ -9,7 +9,9 @@ use super::term::Term;
 use crate::math::Op;
 use crate::trace::number::carried::Carried;
 
-const MOST_OPERATIONS: usize = 24;
+/// The operations in the formulas that are tried.
+const SIZES: [usize; 4] = [3, 6, 12, 24];
+const MOST_VARIABLES: usize = 6;
 /// The operands and operators that a formula may gain and still be read.
 const MOST_GROWTH: usize = 20;
 const MOST_SAMPLES: usize = 64;
@@ -36,7 +38,7 @@ pub(super) struct Edit {
 type Binding = Vec<(usize, usize)>;
 
 /// The latest operations behind a node, as a formula of the nodes beyond them.
-fn formula(cone: &Cone<'_>, node: usize, runs: &HashMap<u64, usize>) -> Term {
+fn formula(cone: &Cone<'_>, node: usize, runs: &HashMap<u64, usize>, size: usize) -> Term {
     fn build(nodes: &[Node], index: usize, opened: &[usize], budget: &mut usize) -> Term {
         match nodes[index].kind {
             Kind::Literal => Term::Literal(nodes[index].number.value + 0.0),
@@ -56,7 +58,7 @@ fn formula(cone: &Cone<'_>, node: usize, runs: &HashMap<u64, usize>) -> Term {
     }
     let (nodes, mut opened, mut waiting) =
         (cone.nodes, Vec::<usize>::new(), BinaryHeap::from([node]));
-    while opened.len() < MOST_OPERATIONS
+    while opened.len() < size
         && let Some(index) = waiting.pop()
     {
         let Node { site, is_single, .. } = nodes[index];
@@ -81,7 +83,7 @@ fn formula(cone: &Cone<'_>, node: usize, runs: &HashMap<u64, usize>) -> Term {
             waiting.extend(nodes[index].operands());
         }
     }
-    let term = build(nodes, node, &opened, &mut (4 * MOST_OPERATIONS));
+    let term = build(nodes, node, &opened, &mut (4 * size));
     // A number that was converted or loaded twice is one variable.
     let variables = term.variables();
     variables.iter().fold(term, |term, &index| {
@@ -132,12 +134,38 @@ fn are_equal(before: &Term, after: &Term, sign: impl Fn(usize, u64) -> f64) -> O
 
 impl Edit {
     pub fn find(cone: &Cone<'_>, node: usize, runs: &HashMap<u64, usize>) -> Option<Self> {
-        let (nodes, before) = (cone.nodes, formula(cone, node, runs));
+        let (nodes, is_single) = (cone.nodes, cone.nodes[node].is_single);
+        let mut formulas = Vec::from(SIZES.map(|size| formula(cone, node, runs, size)));
+        formulas.dedup();
+        let merit = |edit: &Self| {
+            let (parts, reached) =
+                (edit.after.parts(), number(&edit.after, &|index| nodes[index].number, is_single));
+            let fused =
+                parts.iter().filter(|part| matches!(part, Term::Apply(Op::MulAdd, _))).count();
+            // What it adds to the source counts for more than what it merely repeats.
+            let clutter =
+                1.5 * parts.len() as f64 - edit.before.parts().len() as f64 + 3.0 * fused as f64;
+            digits(reached, is_single) - 0.15 * clutter
+        };
+        formulas
+            .into_iter()
+            .filter_map(|before| Self::of(nodes, node, before))
+            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
+    }
+
+    fn of(nodes: &[Node], node: usize, before: Term) -> Option<Self> {
         let after = improved(&before, &|index| nodes[index].number, nodes[node].is_single)?;
         let mut edit = Self { node, before, after, conditions: Vec::new() };
         edit.narrow(nodes);
         edit.generalise(nodes);
-        (edit.after.parts().len() <= edit.before.parts().len() + MOST_GROWTH).then_some(())?;
+        edit.before
+            .variables()
+            .iter()
+            .all(|&index| nodes[index].number.radius.is_finite())
+            .then_some(())?;
+        (edit.after.parts().len() <= edit.before.parts().len() + MOST_GROWTH
+            && edit.before.variables().len() <= MOST_VARIABLES)
+            .then_some(())?;
         edit.find_conditions(nodes)?;
         edit.harms_no_sample(nodes).then_some(edit)
     }

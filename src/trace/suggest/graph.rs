@@ -189,12 +189,16 @@ fn plain<T: Scalar>(op: Op, [x, y, z]: [T; 3]) -> T {
                 Op::Hypot => x.hypot(y),
                 Op::Log => x.log(y),
                 Op::Atan2 => x.atan2(y),
+                Op::Min => x.min(y),
+                Op::Max => x.max(y),
+                Op::Convert | Op::Fold => x,
+                _ if ![x, y, z].iter().all(|x| x.is_finite()) => T::nan(),
                 _ => T::narrow(op.exact(&[x, y, z].map(|x| Dd::from(x.widen()))).hi),
             }
         };
     }
     by_std! {
-        Sqrt sqrt Cbrt cbrt Exp exp Exp2 exp2 ExpM1 exp_m1 Ln ln Ln1p ln_1p Log2 log2 Log10 log10
+        Abs abs Sqrt sqrt Cbrt cbrt Exp exp Exp2 exp2 ExpM1 exp_m1 Ln ln Ln1p ln_1p Log2 log2 Log10 log10
         Sin sin Cos cos Tan tan Asin asin Acos acos Atan atan ToDegrees to_degrees ToRadians to_radians
         Sinh sinh Cosh cosh Tanh tanh Asinh asinh Acosh acosh Atanh atanh
     }

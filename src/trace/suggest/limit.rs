@@ -13,7 +13,9 @@ pub(super) fn of(cone: &Cone<'_>, naming: &dyn Naming) -> Option<String> {
     let (nodes, result) = (cone.nodes, cone.result());
     let (mut influences, size) =
         (vec![Dd::ZERO; nodes.len()], (result.number.value + result.number.error).abs());
-    (result.number.radius < 0.1 * size).then_some(())?;
+    let is_finite =
+        |&index: &usize| (nodes[index].number.value + nodes[index].number.error).is_finite();
+    (result.number.radius < 0.1 * size && cone.members.iter().all(is_finite)).then_some(())?;
     influences[cone.last()] = Dd::ONE;
     for (index, node, op) in cone.steps().rev() {
         let point = [0, 1, 2].map(|place| {

@@ -145,7 +145,7 @@ fn tested(remedy: Remedy, was: Carried, is_single: bool) -> Option<Fix> {
     let verb = if is_plural { "give" } else { "gives" };
     let text =
         format!("{subject} {verb} {digits_after} correct digits here, not {digits_before}{remark}");
-    (digits_after >= digits_before + LEAST_GAIN).then_some(Fix {
+    (result.value.is_finite() && digits_after >= digits_before + LEAST_GAIN).then_some(Fix {
         site,
         text,
         digits_before,

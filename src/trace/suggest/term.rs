@@ -107,7 +107,12 @@ impl Term {
             Self::Variable(number) => variable(*number).into(),
             Self::Literal(x) => (*x).into(),
             Self::Apply(op, operands) => {
-                op.exact(&Vec::from_iter(operands.iter().map(|x| x.exact(variable))))
+                let operands = Vec::from_iter(operands.iter().map(|x| x.exact(variable)));
+                if operands.iter().all(|x| (x.hi + x.lo).is_finite()) {
+                    op.exact(&operands)
+                } else {
+                    Dd::NAN
+                }
             }
         }
     }

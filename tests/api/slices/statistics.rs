@@ -101,6 +101,14 @@ fn bad_arguments_are_named() {
         "a rolling window of 0 terms"
     );
     assert_eq!(
+        panic_message(|| stats::nan_rolling_sum(&[1.0], 2, 3).count()),
+        "a rolling window of 2 terms cannot hold 3 numbers"
+    );
+    assert_eq!(
+        panic_message(|| stats::rolling_correlation(&[1.0], &[], 1).count()),
+        "rolling correlation of unequal lengths: 1 and 0"
+    );
+    assert_eq!(
         panic_message(|| Moments::new().remove(1.0)),
         "cannot remove a term from empty moments"
     );

@@ -229,3 +229,40 @@ fn an_ill_conditioned_problem_is_named_and_a_sound_one_gets_nothing() {
     let sound = report(|| Traced64::from(0.7).exp() - 1.0);
     assert!(sound.suggestions().is_empty() && sound.limit().is_none());
 }
+
+/// The search for a fix goes through NaNs, infinities and the edges of domains.
+#[test]
+fn random_formulas_on_extreme_operands_get_only_real_gains() {
+    fn count<T: Scalar>(random: &mut Random) -> usize {
+        type Step<T> = fn(Traced<T>, Traced<T>) -> Traced<T>;
+        #[rustfmt::skip]
+        let steps: [Step<T>; 24] = [
+            |a, b| a + b, |a, b| a - b, |a, b| b - a, |a, b| a - b, |a, b| a * b, |a, b| a / b, |a, _| a * a, |a, b| a.powf(b),
+            |a, b| a.hypot(b), |a, b| a.atan2(b), |a, b| a % b, |a, b| a.max(b), |a, _| a.sqrt(), |a, _| a.exp(), |a, _| a.ln(), |a, _| a.sin(),
+            |a, _| a.cos(), |a, _| a.tan(), |a, _| a.acos(), |a, _| a.tanh(), |a, _| a.cbrt(), |a, _| a.floor(), |a, _| -a, |a, b| a.mul_add(b, a),
+        ];
+        let (y, trace) = trace::record(|| {
+            let extreme = crate::common::landmarks::<T>()[random.below(30)];
+            let mut numbers = [T::one(), extreme, random.float(-60, 60), random.float(-20, 2)]
+                .map(Traced::from)
+                .to_vec();
+            for _ in 0..2 + random.below(8) {
+                let (a, b) = (
+                    numbers[numbers.len() - 1 - random.below(2)],
+                    numbers[random.below(numbers.len())],
+                );
+                numbers.push(steps[random.below(steps.len())](a, b));
+            }
+            numbers[numbers.len() - 1]
+        });
+        let report = trace.explain(y);
+        for found in report.suggestions().iter().filter(|_| y.value().is_finite()) {
+            let exact = trace.replay(y, 5000);
+            let digits = Twofold::measured(y.value(), &exact).correct_digits();
+            assert!(digits + 2 <= found.digits_after(), "it had {digits} digits\n{report}");
+        }
+        report.suggestions().len()
+    }
+    let random = &mut Random(5);
+    assert!((0..4000).map(|_| count::<f64>(random) + count::<f32>(random)).sum::<usize>() > 100);
+}

@@ -10,10 +10,17 @@ use twofold::widened::{self, Half};
 use crate::data::{self, halves};
 use crate::timing::{by_columns, heading, race, rival};
 
-fn ratios<H: Half, K: Dot + ReduceMoments>(len: usize, narrow: fn(f32) -> H, theirs: fn(f32) -> K) -> Vec<f64> {
+fn ratios<H: Half, K: Dot + ReduceMoments>(
+    len: usize,
+    narrow: fn(f32) -> H,
+    theirs: fn(f32) -> K,
+) -> Vec<f64> {
     let random = &mut data::random();
     let singles = Vec::from_iter((0..len).map(|_| random.sample::<f32, _>(StandardNormal)));
-    let (x, k) = (Vec::from_iter(singles.iter().map(|&x| narrow(x))), Vec::from_iter(singles.iter().map(|&x| theirs(x))));
+    let (x, k) = (
+        Vec::from_iter(singles.iter().map(|&x| narrow(x))),
+        Vec::from_iter(singles.iter().map(|&x| theirs(x))),
+    );
     let t = race([
         rival(&x[..], twofold::exact_sum),
         rival(&singles[..], twofold::exact_sum),

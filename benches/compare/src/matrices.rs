@@ -54,7 +54,8 @@ impl<T: Entry> Product<T> {
         let ([m, k, n], mut out) = (self.sizes, Vec::new());
         out.resize(m * n, T::zero());
         rival(self, move |Self { a, b, .. }| {
-            let (a, b) = (MatRef::from_row_major_slice(a, m, k), MatRef::from_row_major_slice(b, k, n));
+            let (a, b) =
+                (MatRef::from_row_major_slice(a, m, k), MatRef::from_row_major_slice(b, k, n));
             let out = MatMut::from_row_major_slice_mut(&mut out, m, n);
             matmul(out, Accum::Replace, a, b, T::one(), threads);
         })
@@ -63,7 +64,9 @@ impl<T: Entry> Product<T> {
     fn openblas(&self, threads: c_int) -> Rival<'_> {
         static BLAS: LazyLock<Library> =
             // SAFETY: loading OpenBLAS only starts its threads.
-            LazyLock::new(|| unsafe { Library::new("libopenblas.so.0") }.expect("OpenBLAS is installed"));
+            LazyLock::new(|| {
+                unsafe { Library::new("libopenblas.so.0") }.expect("OpenBLAS is installed")
+            });
         #[rustfmt::skip]
         type Gemm<T> = unsafe extern "C" fn(c_int, c_int, c_int, c_int, c_int, c_int, T, *const T, c_int, *const T, c_int, T, *mut T, c_int);
         const ROW_MAJOR: c_int = 101;
@@ -75,14 +78,30 @@ impl<T: Entry> Product<T> {
         rival(self, move |Self { a, b, .. }| unsafe {
             BLAS.get::<unsafe extern "C" fn(c_int)>("openblas_set_num_threads").unwrap()(threads);
             let (gemm, a, b) = (BLAS.get::<Gemm<T>>(name).unwrap(), a.as_ptr(), b.as_ptr());
-            gemm(ROW_MAJOR, AS_GIVEN, AS_GIVEN, m, n, k, T::one(), a, k, b, n, T::zero(), out.as_mut_ptr(), n);
+            gemm(
+                ROW_MAJOR,
+                AS_GIVEN,
+                AS_GIVEN,
+                m,
+                n,
+                k,
+                T::one(),
+                a,
+                k,
+                b,
+                n,
+                T::zero(),
+                out.as_mut_ptr(),
+                n,
+            );
         })
     }
 
     /// With the columns of the second operand in one piece each, for both rivals if `are_columns_given`.
     fn over_dots(&self, are_columns_given: bool) -> f64 {
         let [_, k, n] = self.sizes;
-        let transposed = || Vec::from_iter((0..n).flat_map(|j| self.b[j..].iter().step_by(n).copied()));
+        let transposed =
+            || Vec::from_iter((0..n).flat_map(|j| self.b[j..].iter().step_by(n).copied()));
         let dots = |a: &[T], columns: &[T]| {
             let mut out = Vec::with_capacity(a.len() / k * n);
             for row in a.chunks(k) {
@@ -93,7 +112,10 @@ impl<T: Entry> Product<T> {
         let columns = transposed();
         let given = (self.views().0, Matrix::column_major(&columns, k, n));
         let t = race(if are_columns_given {
-            [rival(given, |(a, b)| matrix::exact_product(a, b)), rival(&self.a, |a| dots(a, &columns))]
+            [
+                rival(given, |(a, b)| matrix::exact_product(a, b)),
+                rival(&self.a, |a| dots(a, &columns)),
+            ]
         } else {
             [self.exact(), rival(&self.a, |a| dots(a, &transposed()))]
         });
@@ -102,20 +124,32 @@ impl<T: Entry> Product<T> {
 }
 
 fn squares<T: Entry>() {
-    let columns = ["exact over faer", "over OpenBLAS", "`product` over faer", "of twofolds", "ns a term"];
+    let columns =
+        ["exact over faer", "over OpenBLAS", "`product` over faer", "of twofolds", "ns a term"];
     heading(&format!("Products of {}, on one thread", T::NAME), columns);
     for order in [256, 512, 1024, 2048] {
         let product = Product::<T>::new([order; 3], normal);
-        let [a, b] = [&product.a, &product.b].map(|x| Vec::from_iter(x.iter().map(|&x| Twofold::new(x, T::zero()))));
-        let t = race([ product.exact(),
-            product.faer(Par::Seq),
-            product.openblas(1),
-            rival(product.views(), |(a, b)| matrix::product(a, b)),
-            rival([&a, &b].map(|x| Matrix::row_major(x, order, order)), |[a, b]| matrix::product(a, b)),
-        ].into_iter().take(if order > 1024 { 4 } else { 5 }));
+        let [a, b] = [&product.a, &product.b]
+            .map(|x| Vec::from_iter(x.iter().map(|&x| Twofold::new(x, T::zero()))));
+        let t = race(
+            [
+                product.exact(),
+                product.faer(Par::Seq),
+                product.openblas(1),
+                rival(product.views(), |(a, b)| matrix::product(a, b)),
+                rival([&a, &b].map(|x| Matrix::row_major(x, order, order)), |[a, b]| {
+                    matrix::product(a, b)
+                }),
+            ]
+            .into_iter()
+            .take(if order > 1024 { 4 } else { 5 }),
+        );
         let of_twofolds = t.get(4).map_or(f64::NAN, |time| time / t[1]);
         let terms = order.pow(3) as f64;
-        figures(&order.to_string(), [t[0] / t[1], t[0] / t[2], t[3] / t[1], of_twofolds, 1e9 * t[0] / terms]);
+        figures(
+            &order.to_string(),
+            [t[0] / t[1], t[0] / t[2], t[3] / t[1], of_twofolds, 1e9 * t[0] / terms],
+        );
     }
     let product = Product::<T>::new([1024; 3], normal);
     let parallel = rival(product.views(), |(a, b)| matrix::par_exact_product(a, b));
@@ -141,7 +175,8 @@ fn hard<T: Entry>() -> Vec<f64> {
     let rows_only = Product { b: of(normal).b, a: scaled.a.clone(), ..scaled };
     let integers = of(|random| random.random_range(-9..=9).into());
     let zeros = of(|random| if random.random() { normal(random) } else { 0.0 });
-    let t = race([&of(normal), &inverse, &rows_only, &scaled, &integers, &zeros].map(Product::exact));
+    let t =
+        race([&of(normal), &inverse, &rows_only, &scaled, &integers, &zeros].map(Product::exact));
     t[1..].iter().map(|time| time / t[0]).collect()
 }
 
@@ -155,12 +190,31 @@ pub fn products() {
 }
 
 pub fn shapes() {
-    heading("`exact_product` over a loop of `exact_dot`", ["f64", "by columns", "f32", "by columns"]);
+    heading(
+        "`exact_product` over a loop of `exact_dot`",
+        ["f64", "by columns", "f32", "by columns"],
+    );
     let squares = [2, 4, 6, 8, 12, 16, 32, 64].map(|order| [order; 3]);
-    let others = [[10_000, 4, 4], [4, 4, 10_000], [1000, 1, 1000], [2, 10_000, 2], [4, 10_000, 4], [8, 10_000, 8], [1000, 1000, 2], [2, 1000, 1000], [1, 1000, 1000]];
+    let others = [
+        [10_000, 4, 4],
+        [4, 4, 10_000],
+        [1000, 1, 1000],
+        [2, 10_000, 2],
+        [4, 10_000, 4],
+        [8, 10_000, 8],
+        [1000, 1000, 2],
+        [2, 1000, 1000],
+        [1, 1000, 1000],
+    ];
     for sizes in squares.into_iter().chain(others) {
-        let (double, single) = (Product::<f64>::new(sizes, normal), Product::<f32>::new(sizes, normal));
-        let ratios = [double.over_dots(false), double.over_dots(true), single.over_dots(false), single.over_dots(true)];
+        let (double, single) =
+            (Product::<f64>::new(sizes, normal), Product::<f32>::new(sizes, normal));
+        let ratios = [
+            double.over_dots(false),
+            double.over_dots(true),
+            single.over_dots(false),
+            single.over_dots(true),
+        ];
         figures(&sizes.map(|size| size.to_string()).join(" × "), ratios);
     }
 }
@@ -193,7 +247,8 @@ fn sparse<T: Entry + sprs::MulAcc>(per_row: usize) -> [f64; 2] {
             entries.add_triplet(row, column, num_traits::cast::<_, T>(normal(random)).unwrap());
         }
     }
-    let (theirs, x) = (entries.to_csr::<usize>(), narrowed::<T>((0..order).map(|_| normal(random))));
+    let (theirs, x) =
+        (entries.to_csr::<usize>(), narrowed::<T>((0..order).map(|_| normal(random))));
     let starts = theirs.proper_indptr();
     let ours = Sparse::csr(order, &starts, theirs.indices(), theirs.data());
     let b = matrix::exact_apply(ours, &x);
@@ -222,12 +277,18 @@ fn add_products<T: Entry>(len: usize) -> f64 {
 
 /// The residuals are those of solutions, so that every row cancels.
 pub fn apply() {
-    heading("From RAM, over faer", ["`exact_apply`", "`exact_residual`", "by columns", "its residual"]);
+    heading(
+        "From RAM, over faer",
+        ["`exact_apply`", "`exact_residual`", "by columns", "its residual"],
+    );
     figures("f64", dense::<f64>(6000));
     figures("f32", dense::<f32>(8000));
     heading("CSR over sprs", ["f64", "its residual", "f32", "its residual"]);
     for per_row in [5, 20, 100] {
-        figures(&format!("{per_row} a row"), [sparse::<f64>(per_row), sparse::<f32>(per_row)].concat());
+        figures(
+            &format!("{per_row} a row"),
+            [sparse::<f64>(per_row), sparse::<f32>(per_row)].concat(),
+        );
     }
     heading("`add_products` over `exact_dot`", ["f64", "f32"]);
     for len in [1_000, 16_000, 8_000_000] {

@@ -19,8 +19,10 @@ fn series<'a, I: Iterator<Item = f64>>(outputs: impl Fn() -> I + 'a) -> Rival<'a
 
 pub fn run() {
     let random = &mut data::random();
-    let [x, y] = &[(); 2].map(|()| Vec::from_iter((0..LEN).map(|_| random.sample::<f64, _>(StandardNormal))));
-    let gappy = &Vec::from_iter(x.iter().map(|&x| if random.random_bool(0.05) { f64::NAN } else { x }));
+    let [x, y] = &[(); 2]
+        .map(|()| Vec::from_iter((0..LEN).map(|_| random.sample::<f64, _>(StandardNormal))));
+    let gappy =
+        &Vec::from_iter(x.iter().map(|&x| if random.random_bool(0.05) { f64::NAN } else { x }));
     let mut python = Command::new("python3")
         .args(["-c", include_str!("peers.py"), &LEN.to_string()])
         .envs(["POLARS_MAX_THREADS", "OPENBLAS_NUM_THREADS"].map(|name| (name, "1")))
@@ -28,9 +30,12 @@ pub fn run() {
         .stdout(Stdio::piped())
         .spawn()
         .expect("python3 is installed");
-    let (mut requests, mut answers) = (python.stdin.take().unwrap(), BufReader::new(python.stdout.take().unwrap()).lines());
+    let (mut requests, mut answers) =
+        (python.stdin.take().unwrap(), BufReader::new(python.stdout.take().unwrap()).lines());
     let needs = "python3 has numpy, pandas and polars";
-    [x, y, gappy].iter().for_each(|data| requests.write_all(bytemuck::cast_slice(data)).expect(needs));
+    [x, y, gappy]
+        .iter()
+        .for_each(|data| requests.write_all(bytemuck::cast_slice(data)).expect(needs));
 
     heading("Their time over ours", ["ours, ns a value", "numpy", "pandas", "polars"]);
     let statistics = [
@@ -60,7 +65,9 @@ pub fn run() {
         let time = race([ours])[0];
         writeln!(requests, "{name}").expect(needs);
         let answer = answers.next().expect(needs).unwrap();
-        let theirs = answer.split(' ').map(|seconds| seconds.parse().map_or("–".into(), |seconds: f64| figure(seconds / time)));
+        let theirs = answer.split(' ').map(|seconds| {
+            seconds.parse().map_or("–".into(), |seconds: f64| figure(seconds / time))
+        });
         row(&format!("`{name}`"), [figure(1e9 * time / LEN as f64)].into_iter().chain(theirs));
     }
     drop(requests);

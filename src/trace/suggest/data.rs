@@ -38,7 +38,7 @@ pub(super) fn variance(cone: &Cone<'_>, naming: &dyn Naming) -> Option<Remedy> {
         cone.steps().filter(|(.., op)| matches!(op, Op::Mul | Op::MulAdd | Op::Pow)).count();
     let found = series
         .values()
-        .filter(|x| (2..=4 * products).contains(&x.len()))
+        .filter(|x| (3..=4 * products).contains(&x.len()))
         .take(24)
         .filter_map(|x| Spread::among(cone, &targets, x, is_cut && x.len() > 1000));
     let replayed = found.map(|spread| {
@@ -74,7 +74,7 @@ impl Spread {
             let distance = term.pair().unrounded() - origin - mean;
             mean = mean + distance / whole(count);
             squares = squares + distance * distance * whole(count - 1) / whole(count);
-            for ddof in (0..2).filter(|_| count > 2 || count == x.len()) {
+            for ddof in (0..2).filter(|_| count > 2) {
                 let variance = squares.hi / (count - ddof) as f64;
                 let is_it = |&&node: &&usize| {
                     let y = cone.nodes[node].number;

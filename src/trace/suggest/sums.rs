@@ -177,7 +177,13 @@ pub(super) fn remedies(cone: &Cone<'_>, naming: &dyn Naming) -> Vec<Remedy> {
 pub(super) fn in_doubles(cone: &Cone<'_>) -> Option<Remedy> {
     let (_, last, _) = cone.steps().rev().find(|(_, node, _)| node.is_single)?;
     let result = widened(cone, |index| cone.nodes[index].is_single, None);
-    Some(Remedy::new(last.site, "computing in `f64`", String::new(), result))
+    let count = cone.steps().filter(|(_, node, _)| node.is_single).count();
+    Some(Remedy::new(
+        last.site,
+        format!("`f64` for all {count} operations behind it"),
+        String::new(),
+        result,
+    ))
 }
 
 fn widened(

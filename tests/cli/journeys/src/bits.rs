@@ -22,7 +22,9 @@ pub fn show() {
     println!("-1 {}", f32::from_bits(black_box(both) as u32));
 
     let total = AtomicU64::new(0);
-    let add = |x: f64| total.fetch_update(Relaxed, Relaxed, |bits| Some((f64::from_bits(bits) + x).to_bits()));
+    let add = |x: f64| {
+        total.fetch_update(Relaxed, Relaxed, |bits| Some((f64::from_bits(bits) + x).to_bits()))
+    };
     thread::scope(|scope| {
         for _ in 0..4 {
             scope.spawn(|| (0..5000).all(|_| add(double()).is_ok()));

@@ -58,7 +58,8 @@ pub fn show() {
     println!("1 {}", Mutex::new(single()).lock().unwrap());
     let function: Box<dyn Fn(f64) -> f64> = Box::new(|x| 2.0 * x);
     println!("2 {}", black_box(function)(double()));
-    let payload: Box<dyn Any + Send> = panic::catch_unwind(|| panic::resume_unwind(Box::new(double()))).unwrap_err();
+    let payload: Box<dyn Any + Send> =
+        panic::catch_unwind(|| panic::resume_unwind(Box::new(double()))).unwrap_err();
     println!("1 {}", payload.downcast::<f64>().unwrap());
     let (mut a, mut b) = (double(), 5.0);
     for _ in 0..black_box(3) {

@@ -91,3 +91,16 @@ fn algorithms_are_recognised_and_an_ill_conditioned_problem_is_named() {
     ];
     Workspace::with_main("algorithms", main).tracked("run --rerun --digits 14").expect(1, &texts);
 }
+
+#[test]
+fn a_name_from_another_call_is_not_taken_for_this_one() {
+    let main = r#"
+        fn less(x: f64, y: f64) -> f64 { x - y }
+        fn main() {
+            let [small, large] = std::hint::black_box([1.5, 3e15]);
+            println!("{}", less(less(small / 7.0, large), -large));
+        }"#;
+    let (_, report) = Workspace::with_main("two-calls", main).reported("");
+    let replacement = &report["causes"][0]["suggestions"][0]["replacements"][0];
+    assert!(replacement["after"].as_str().is_some_and(|after| after != "x"), "{report:#}");
+}

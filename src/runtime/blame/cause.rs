@@ -38,7 +38,7 @@ pub fn fault_code(kind: FaultKind) -> u16 {
 }
 
 pub fn is_known(id: u16) -> bool {
-    usize::from(id) % SLOTS == SOMEWHERE.into()
+    usize::from(id) % SLOTS == usize::from(SOMEWHERE)
         || CAUSES[usize::from(id) % SLOTS].load(Ordering::Relaxed) != 0
 }
 
@@ -120,7 +120,7 @@ impl Cause {
             other => other == self.0,
         };
         let mut slots =
-            (0..32).map(|step| self.slot() ^ step).filter(|&slot| slot > SOMEWHERE.into());
+            (0..32).map(|step| self.slot() ^ step).filter(|&slot| slot > usize::from(SOMEWHERE));
         slots.find(is_taken).filter(|_| self.0 != 0).map_or(SOMEWHERE, |slot| slot as u16)
     }
 }

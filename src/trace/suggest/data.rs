@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::format;
 use std::vec::Vec;
 
-use super::graph::{Cone, Kind, Leaf, agree, digits};
+use super::graph::{Cone, Kind, Leaf, Node, agree, digits};
 use super::remedy::{Naming, Remedy, listed, shown};
 use crate::double_double::Dd;
 use crate::math::Op;
@@ -95,6 +95,8 @@ impl Spread {
                 && cone.nodes[node].op() == Some(Op::Sub)
                 && ((y.value + y.error) * x.len() as f64 / squares.hi - 1.0).abs() < 0.2
         };
+        let settled = found.is_none().then(|| settled_window(cone, targets, x)).flatten();
+        let found = found.or(settled.map(|(node, count)| (node, count, 0, Dd::ZERO)));
         let is_estimated = found.is_none();
         let (node, count, ddof, exact) = found.or_else(|| {
             Some((*targets.iter().find(is_alike)?, x.len(), 0, squares / whole(x.len())))
@@ -116,11 +118,33 @@ impl Spread {
         };
         let (function, data) = match () {
             () if is_estimated => ("`twofold::stats::variance`", "judging by the last"),
+            () if settled.is_some() => {
+                ("`twofold::stats::rolling_variance`", "which has settled on")
+            }
             () if count < x.len() => ("`twofold::stats::rolling_variance`", "of a window of"),
             () => ("`twofold::stats::variance`", "of"),
         };
         Some(Self { node, number, function, data, count, ddof })
     }
+}
+
+/// A number that should be 0 since the data has become constant, and the length of that stretch. What came
+/// before it must have been taken off again.
+fn settled_window(cone: &Cone<'_>, targets: &[usize], x: &[Carried]) -> Option<(usize, usize)> {
+    let count = x
+        .iter()
+        .rev()
+        .position(|term| term.pair() != x[x.len() - 1].pair())
+        .filter(|&count| count > 2)?;
+    let left = x[x.len() - 1 - count].value;
+    let takes_it_off = |(_, node, op): (usize, &Node, Op)| {
+        op == Op::Sub && [left, left * left].contains(&cone.nodes[node.operands()[1]].number.value)
+    };
+    let is_noise = |&&node: &&usize| {
+        let y = cone.nodes[node].number;
+        y.radius < 1e-3 * y.value.abs() && (y.value + y.error).abs() <= y.radius
+    };
+    Some((*targets.iter().find(is_noise)?, count)).filter(|_| cone.steps().any(takes_it_off))
 }
 
 /// Looks for inputs that huddle far from zero, and whose result stays the same when they are moved there.

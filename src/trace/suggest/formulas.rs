@@ -97,8 +97,17 @@ fn worded(cone: &Cone<'_>, edits: &[Edit], result: Carried, naming: &dyn Naming)
     let (mut replacements, mut conditions, mut originals) = (Vec::new(), Vec::new(), Vec::new());
     for edit in edits {
         let (site, parts) = (nodes[edit.node].site, edit.parts(nodes));
-        let in_source = |&(_, _, (user, place)): &(&Term, usize, (usize, usize))| {
+        let written = |&(_, _, (user, place)): &(&Term, usize, (usize, usize))| {
             naming.operand(nodes[user].site, nodes[user].op()?, place)
+        };
+        // A name that deeper parts have too, as in another call, means the outermost.
+        let in_source = |part: &(&Term, usize, (usize, usize))| {
+            written(part).filter(|name| {
+                parts
+                    .iter()
+                    .find(|other| written(other).as_ref() == Some(name))
+                    .is_some_and(|first| first.0 == part.0)
+            })
         };
         for index in edit.before.variables() {
             if names.iter().all(|known| known.0 != index) {

@@ -163,7 +163,7 @@ fn variances_are_recognised_however_they_are_computed() {
     );
 
     let x = [&[1.5, 1.5, 1.5, 1.5, 3e6][..], &Random(4).floats(30, -2, 0)].concat();
-    let rolling = || {
+    let rolling = |x: &[f64]| {
         let (mut mean, mut squares) = (Traced64::from(1.5), Traced64::from(0.0));
         for (&old, &new) in x.iter().zip(&x[4..]) {
             let (before, change) = (mean, Traced64::from(new) - old);
@@ -172,8 +172,11 @@ fn variances_are_recognised_however_they_are_computed() {
         }
         squares / 4.0
     };
+    let settling = [1.5, 1.5, 1.5, 1.5, 93.7, 12.3, 12.3, 12.3, 12.3, 12.3];
+    let found = report(|| rolling(&settling));
+    assert!(found.suggestions()[0].text().contains("which has settled on 5 numbers"), "{found}");
     assert_suggests(
-        rolling,
+        || rolling(&x),
         &["rolling_variance", "a window of 4"],
         stats::rolling_variance(&x, 4, 0).last().unwrap(),
     );

@@ -170,7 +170,7 @@ fn hard<T: Entry>() -> Vec<f64> {
     let (random, reach) = (&mut data::random(), if size_of::<T>() == 4 { 25 } else { 200 });
     for row in scaled.a.chunks_mut(ORDER).chain(scaled.b.chunks_mut(ORDER)) {
         let scale: T = num_traits::cast(2_f64.powi(random.random_range(-reach..=reach))).unwrap();
-        row.iter_mut().for_each(|x| *x = *x * scale);
+        row.iter_mut().for_each(|x| *x *= scale);
     }
     let rows_only = Product { b: of(normal).b, a: scaled.a.clone(), ..scaled };
     let integers = of(|random| random.random_range(-9..=9).into());

@@ -110,7 +110,10 @@ mod x86 {
         static VENDOR: AtomicU32 = AtomicU32::new(0);
         if VENDOR.load(Relaxed) == 0 {
             crate::hint::cold_path();
-            VENDOR.store(__cpuid(0).ebx | 1, Relaxed);
+            // SAFETY: every x86-64 CPU has the instruction.
+            #[allow(unsafe_code, unused_unsafe, reason = "older compilers declare it unsafe")]
+            let leaf = unsafe { __cpuid(0) };
+            VENDOR.store(leaf.ebx | 1, Relaxed);
         }
         VENDOR.load(Relaxed) == u32::from_le_bytes(*b"Genu")
     }

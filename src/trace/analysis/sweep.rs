@@ -199,7 +199,7 @@ impl Trace {
     }
 
     /// The verdict by [that bound](Self::uncertainty). It is not `Within` if rounding decided a
-    /// branch anywhere in the recording, or may have; [`judge`](crate::trace::judge::judgement) then goes further.
+    /// branch anywhere in the recording, or may have; [`judge`](crate::trace::judge()) then goes further.
     pub fn verdict<T: Scalar>(&self, y: Traced<T>, budget: Budget) -> Verdict {
         let sweep = Sweep::new(self);
         match tightened(&sweep, y).verdict(budget) {

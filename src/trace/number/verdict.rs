@@ -19,7 +19,7 @@ pub enum Verdict {
 
 impl<T: Scalar> Traced<T> {
     /// Judges the true error, which lies within the [uncertainty](Self::uncertainty) of
-    /// [`error`](Self::error), against `budget`. It does not know of branches; [`judge`](crate::trace::judge::judgement)
+    /// [`error`](Self::error), against `budget`. It does not know of branches; [`judge`](crate::trace::judge())
     /// does, and reaches a verdict on long computations too.
     pub fn verdict(self, budget: Budget) -> Verdict {
         if !self.pair.is_known() || self.uncertainty == f64::INFINITY {

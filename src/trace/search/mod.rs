@@ -25,7 +25,7 @@ use crate::{Budget, Scalar};
 /// It samples the ranges evenly, across magnitudes and at their ends. Then it reads the tape for the
 /// operations that can amplify an error, and moves the inputs until they do: a sum to zero, a
 /// logarithm to 1, a sine to a multiple of π, a branch to its boundary. Each input is
-/// [judged](super::judge::judgement), so one that is reported as `Exceeded` is over budget. A pass is no proof.
+/// [judged](crate::trace::judge()), so one that is reported as `Exceeded` is over budget. A pass is no proof.
 ///
 /// ```
 /// use twofold::prelude::*;

@@ -68,7 +68,8 @@ fn the_report_prints_as_a_table_and_serialises() {
     let expected = format!(
         "0.0[1.000e0] has 0 correct digits\n\n\
          sources of the error\n  +1.000e0 100%  {place}  rounding of +\n\n\
-         cancellations\n  16.0 digits  {place}  cancelled by -\n"
+         cancellations\n  16.0 digits  {place}  cancelled by -\n\n\
+         help: `1.0` gives 16 correct digits here, not 0, in place of `a + 1.0 - a` at {place} (a = 1e16)\n"
     );
     assert_eq!(report.to_string(), expected);
     #[cfg(feature = "serde")]

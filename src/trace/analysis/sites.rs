@@ -95,7 +95,8 @@ impl<'a> Sites<'a> {
 /// The crate of `line`, if it is not that of `caller`.
 pub(super) fn library(line: Line, caller: Line) -> Option<&'static str> {
     let own_sources = &file!()[..file!().len() - "trace/analysis/sites.rs".len()];
-    if line.file().starts_with(own_sources) {
+    // Older compilers give other crates this one's relative paths as absolute ones.
+    if line.file().starts_with(own_sources) || line.file().ends_with("src/trace/number/traced.rs") {
         return Some(OWN_CRATE);
     }
     crate_folder(line.file()).filter(|&folder| Some(folder) != crate_folder(caller.file()))

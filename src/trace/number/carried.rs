@@ -50,6 +50,12 @@ impl Carried {
         }
     }
 
+    /// [`Self::within`], for a width that is known only at run time.
+    pub fn within_width(is_single: bool, value: f64, error: f64, radius: f64) -> Self {
+        let within = if is_single { Self::within::<f32> } else { Self::within::<f64> };
+        within(value, error, radius)
+    }
+
     /// The radius that a sample stands for, where there is no room for both.
     #[inline(always)]
     pub fn radius_of_sample<T: Scalar>(sample: f64) -> f64 {

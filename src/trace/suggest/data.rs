@@ -107,15 +107,9 @@ impl Spread {
             x[x.len() - count..].iter().map(|x| x.radius).fold(0.0, f64::max),
         );
         let radius = 4.0 * radius * exact.hi.sqrt() + 1e-25 * exact.hi;
-        let number = if cone.nodes[node].is_single {
-            Carried::within::<f32>(
-                f64::from(value as f32),
-                (exact - f64::from(value as f32)).hi,
-                radius,
-            )
-        } else {
-            Carried::within::<f64>(value, (exact - value).hi, radius)
-        };
+        let is_single = cone.nodes[node].is_single;
+        let value = if is_single { f64::from(value as f32) } else { value };
+        let number = Carried::within_width(is_single, value, (exact - value).hi, radius);
         let (function, data) = match () {
             () if is_estimated => ("`twofold::stats::variance`", "judging by the last"),
             () if settled.is_some() => {
@@ -149,16 +143,8 @@ fn settled_window(cone: &Cone<'_>, targets: &[usize], x: &[Carried]) -> Option<(
 
 /// Looks for inputs that huddle far from zero, and whose result stays the same when they are moved there.
 pub(super) fn origin(cone: &Cone<'_>) -> Option<Remedy> {
-    let is_input = |&index: &usize| {
-        matches!(cone.nodes[index].kind, Kind::Leaf(Leaf::Given | Leaf::Variable(_)))
-    };
-    let mut inputs = Vec::from_iter(
-        cone.members
-            .iter()
-            .copied()
-            .filter(is_input)
-            .map(|index| (cone.nodes[index].number.value, index)),
-    );
+    let mut inputs =
+        Vec::from_iter(cone.inputs().map(|index| (cone.nodes[index].number.value, index)));
     inputs.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
     let mut huddles: Vec<Vec<(f64, usize)>> = Vec::new();
     for input in inputs {

@@ -127,6 +127,14 @@ impl<'a> Cone<'a> {
         &self.nodes[self.last()]
     }
 
+    /// The members that were given, and are no literals.
+    pub fn inputs(&self) -> impl Iterator<Item = usize> + Clone {
+        let is_input = |&index: &usize| {
+            matches!(self.nodes[index].kind, Kind::Leaf(Leaf::Given | Leaf::Variable(_)))
+        };
+        self.members.iter().copied().filter(is_input)
+    }
+
     pub fn steps(&self) -> impl DoubleEndedIterator<Item = (usize, &'a Node, Op)> {
         let nodes = self.nodes;
         self.members

@@ -3,7 +3,7 @@
 use std::string::String;
 use std::{format, vec};
 
-use super::graph::{Cone, Kind, Leaf, digits};
+use super::graph::{Cone, digits};
 use super::remedy::{Naming, shown};
 use crate::double_double::Dd;
 use crate::trace::bound::derivative::fine_derivative;
@@ -27,10 +27,6 @@ pub(super) fn of(cone: &Cone<'_>, naming: &dyn Naming) -> Option<String> {
                     * fine_derivative(op, place, point, node.number.pair().unrounded());
         }
     }
-    let inputs = cone
-        .members
-        .iter()
-        .filter(|&&index| matches!(nodes[index].kind, Kind::Leaf(Leaf::Given | Leaf::Variable(_))));
     let left = |index: usize, is_rounded: bool| {
         let (x, half_ulp) =
             (nodes[index].number, if nodes[index].is_single { 3e-8 } else { 5.6e-17 });
@@ -44,11 +40,11 @@ pub(super) fn of(cone: &Cone<'_>, naming: &dyn Naming) -> Option<String> {
         };
         (size / (influences[index].hi * error).abs()).log10().max(0.0)
     };
-    let inputs = inputs.filter(|&&index| influences[index].hi.is_finite());
+    let inputs = cone.inputs().filter(|&index| influences[index].hi.is_finite());
     let (kept, index, is_rounded) = [true, false].into_iter().find_map(|is_rounded| {
         let (kept, index) = inputs
             .clone()
-            .map(|&index| (left(index, is_rounded), index))
+            .map(|index| (left(index, is_rounded), index))
             .min_by(|a, b| a.0.total_cmp(&b.0))?;
         (kept < digits(result.number, result.is_single) + 1.5).then_some((
             kept.round(),

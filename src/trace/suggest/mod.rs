@@ -135,11 +135,7 @@ fn tested(remedy: Remedy, was: Carried, is_single: bool) -> Option<Fix> {
     } else {
         result.gap(Carried::exact(was.value))
     };
-    let before = if is_single {
-        Carried::within::<f32>(was.value, error, 0.0)
-    } else {
-        Carried::within::<f64>(was.value, error, 0.0)
-    };
+    let before = Carried::within_width(is_single, was.value, error, 0.0);
     let [digits_before, digits_after] = [before, result].map(|x| x.correct_digits(is_single));
     let digits_after = digits_after.min(all_digits(is_single).ceil() as u32);
     let verb = if is_plural { "give" } else { "gives" };

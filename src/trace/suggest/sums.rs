@@ -81,11 +81,7 @@ impl Sum {
         let value = if is_single { f64::from(sum.total() as f32) } else { sum.total() };
         sum.add(-value);
         let error = sum.total() + inherited;
-        let rounded = if is_single {
-            Carried::within::<f32>(value, error, radius)
-        } else {
-            Carried::within::<f64>(value, error, radius)
-        };
+        let rounded = Carried::within_width(is_single, value, error, radius);
         Carried { sample: sample + (rounded.radius - radius), ..rounded }
     }
 

@@ -26,8 +26,7 @@ fn site_of(site: u64, op: Op, negated_operand: Option<usize>) -> u64 {
 }
 
 fn carried(x: Tf64, is_single: bool) -> Carried {
-    let within = if is_single { Carried::within::<f32> } else { Carried::within::<f64> };
-    within(x.value(), x.error(), 0.0)
+    Carried::within_width(is_single, x.value(), x.error(), 0.0)
 }
 
 struct Source<'a> {

@@ -89,8 +89,9 @@ pub(crate) fn of_same_width<T: Vectorial, I: Vectorial>(x: &[I]) -> Option<&[T]>
     T::of_this_width::<Slices<'_>>(I::by_width(x))
 }
 
-/// `function::<T>`, but compiled in this crate. A generic function is compiled in the caller's, which
-/// takes the time again at each build, and in a debug build does not optimise it.
+/// `function::<T>`, but compiled in this crate, which a debug build optimises while it does not
+/// optimise the caller's. The build script says whether this is such a build.
+#[cfg(all(precompiles, not(test)))]
 macro_rules! precompiled {
     ($function:ident: $signature:ty) => {{
         struct Signature;
@@ -102,6 +103,14 @@ macro_rules! precompiled {
         static DOUBLE: Pointer<f64> = $function::<f64>;
         T::of_this_width::<Signature>((SINGLE, DOUBLE))
     }};
+}
+
+/// In any other build, the caller compiles only the kernels that it uses.
+#[cfg(not(all(precompiles, not(test))))]
+macro_rules! precompiled {
+    ($function:ident: $signature:ty) => {
+        ($function::<T> as $signature)
+    };
 }
 
 pub(crate) use precompiled;

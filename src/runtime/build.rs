@@ -1,6 +1,6 @@
 //! Builds the two shared libraries that the command carries, so that it never compiles them at a
 //! user's expense: the runtime of tracked programs, and the guard against folding. Also tells the
-//! library which hints the compiler has.
+//! library which hints the compiler has, and whether it is optimised in a debug build.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -8,9 +8,12 @@ use std::{env, fs};
 
 fn main() {
     println!("cargo::rerun-if-changed=src/runtime/build.rs");
-    println!("cargo::rustc-check-cfg=cfg(has_cold_path)");
+    println!("cargo::rustc-check-cfg=cfg(has_cold_path, precompiles)");
     if minor_version_of_rust().is_some_and(|minor| minor >= 95) {
         println!("cargo::rustc-cfg=has_cold_path");
+    }
+    if variable("PROFILE") == "debug" && variable("OPT_LEVEL") != "0" {
+        println!("cargo::rustc-cfg=precompiles");
     }
     if env::var_os("CARGO_FEATURE_CLI").is_none() {
         return;

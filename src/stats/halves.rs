@@ -4,17 +4,18 @@ use super::Moments;
 use super::exact::{self, Spread};
 use crate::Backend;
 use crate::exact_float::Halves;
-use crate::reduce::exact::halves::{self, settled};
+use crate::reduce::exact::halves;
 use crate::scalar::Format;
 
 pub(crate) fn mean<R: Format>(x: Halves<'_>) -> R {
     let (sum, count) = (halves::estimate_sum(Backend::detect(), x), x.bits.len());
-    settled(sum.over_count(count as f64))
+    sum.over_count(count as f64)
+        .rounded_unless_zero()
         .unwrap_or_else(|| exact::mean(&halves::exact_sum(x), count as u64))
 }
 
 pub(crate) fn norm<R: Format>(x: Halves<'_>) -> R {
-    let norm = settled(halves::estimate_squares(Backend::detect(), x).sqrt());
+    let norm = halves::estimate_squares(Backend::detect(), x).sqrt().rounded_unless_zero();
     R::narrow(norm.unwrap_or_else(|| exact::root::<R>(&halves::exact_dot(x, x))).widen().abs())
 }
 
@@ -32,7 +33,7 @@ fn spread<R: Format>(x: Halves<'_>, ddof: usize, spread: Spread) -> R {
     let variance = (squares - (sum * sum).over_count(count as f64))
         .over_count(count.saturating_sub(ddof) as f64);
     let estimate = if matches!(spread, Spread::Deviation) { variance.sqrt() } else { variance };
-    settled(estimate).unwrap_or_else(|| {
+    estimate.rounded_unless_zero().unwrap_or_else(|| {
         let mut moments = Moments::new();
         halves::in_chunks([x], |[x]| moments.add_slice(x));
         moments.spread(ddof, spread)

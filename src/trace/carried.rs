@@ -2,14 +2,11 @@
 //!
 //! A whole run does not fit on a tape, so there each number carries its own bound forwards.
 
-use std::string::String;
-
 use super::FaultKind;
 pub use super::analysis::word_map::WordMap;
 use super::analysis::{explain, slopes};
 pub use super::number::carried::{Carried, weight_of};
-use super::report::display;
-pub use super::report::display::OUT_OF_DOMAIN;
+pub use super::report::display::{OUT_OF_DOMAIN, example, shown};
 pub use super::suggest::graph::{Graph, Leaf};
 pub use super::suggest::term::Term;
 pub use super::suggest::{Advice, Fix, Naming, Replacement};
@@ -42,9 +39,4 @@ impl Part {
 /// What went wrong in an operation whose operands were sound.
 pub fn fault(op: Op, is_single: bool, operands: &[Tf64], result: Tf64) -> Option<FaultKind> {
     explain::own_fault(op, is_single, operands, result)
-}
-
-/// An operation with its operands, as a report quotes it.
-pub fn example(operation: &str, operands: &[Tf64], is_single: bool) -> String {
-    display::example(operation, operands, is_single)
 }

@@ -48,6 +48,12 @@ impl Estimate {
         let is_same = below.widen().to_bits() == above.widen().to_bits();
         (is_same && (nearest + reach).is_finite()).then_some(above)
     }
+
+    /// For estimates that do not know the sign of a zero.
+    #[cfg(any(feature = "alloc", feature = "half"))]
+    pub fn rounded_unless_zero<T: Format>(self) -> Option<T> {
+        self.rounded().filter(|result: &T| result.widen() != 0.0)
+    }
 }
 
 impl<W: Unit<Float = f64>> Estimate<Vector<W>> {

@@ -21,20 +21,17 @@ const BLOCK: usize = 2048;
 const ROW: usize = 32;
 
 pub(crate) fn sum<R: Format>(backend: Backend, x: Halves<'_>) -> R {
-    settled(estimate_sum(backend, x))
+    estimate_sum(backend, x)
+        .rounded_unless_zero()
         .unwrap_or_else(|| exact_sum(x).rounded_by(|sum| sum.rounded()))
 }
 
 #[track_caller]
 pub(crate) fn dot<R: Format>(backend: Backend, x: Halves<'_>, y: Halves<'_>) -> R {
     Input::products(x.bits, y.bits);
-    settled(estimate_dot(backend, x, y))
+    estimate_dot(backend, x, y)
+        .rounded_unless_zero()
         .unwrap_or_else(|| exact_dot(x, y).rounded_by(|sum| sum.rounded()))
-}
-
-/// It leaves the sign of a zero open.
-pub(crate) fn settled<R: Format>(estimate: Estimate) -> Option<R> {
-    estimate.rounded().filter(|result: &R| result.widen() != 0.0)
 }
 
 pub(crate) fn estimate_sum(backend: Backend, x: Halves<'_>) -> Estimate {

@@ -152,7 +152,8 @@ impl<T: Scalar> System<'_, T> {
             // Near a solution every row cancels, so after one that did the estimate is seldom tried.
             if (is_streamed || b.is_some()) && (!cancels || row.is_multiple_of(16)) {
                 let sum = tally(backend, terms).total;
-                let result = dots::settled(b.map_or(sum, |b| (-sum).plus(b.widen())));
+                let result =
+                    b.map_or(sum, |b| (-sum).plus(b.widen())).normalised().rounded_unless_zero();
                 cancels = result.is_none();
                 if let Some(result) = result {
                     return result;

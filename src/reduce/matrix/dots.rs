@@ -43,16 +43,11 @@ pub(super) fn total<T: Scalar>(backend: Backend, terms: impl Iterator<Item = [T;
             estimate = estimate + tally(backend, Terms::<T, Products>::new(x, y)).total;
         }
     });
-    short.or_else(|| settled(estimate)).unwrap_or_else(|| {
+    short.or_else(|| estimate.normalised().rounded_unless_zero()).unwrap_or_else(|| {
         let mut sum = ExactAccumulator::new();
         in_chunks(terms, |x, y, _| sum.add_input(backend, Input([x, y])));
         sum.total()
     })
-}
-
-/// It leaves the sign of a zero open.
-pub(super) fn settled<T: Scalar>(estimate: Estimate) -> Option<T> {
-    estimate.normalised().rounded().filter(|sum: &T| !sum.is_zero())
 }
 
 /// An exact sum of zero is -0.0 only if every term is.
@@ -119,8 +114,10 @@ pub(super) fn all<T: Scalar>(
                 });
             }
             for (&sum, at) in sums.iter().zip(places) {
-                out[at[0] * stride + at[1]] =
-                    settled(sum).unwrap_or_else(|| entry(backend, both, at));
+                out[at[0] * stride + at[1]] = sum
+                    .normalised()
+                    .rounded_unless_zero()
+                    .unwrap_or_else(|| entry(backend, both, at));
             }
         }
     }

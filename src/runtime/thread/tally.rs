@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use twofold::Budget;
 use twofold::trace::Verdict;
-use twofold::trace::carried::{Carried, WordMap};
+use twofold::trace::carried::{Carried, WordMap, shown};
 
 use super::listing;
 use super::outcome::Outcome;
@@ -120,8 +120,7 @@ impl Tallies {
             } else {
                 String::new()
             };
-            let value =
-                if is_single { format!("{:?}", value as f32) } else { format!("{value:?}") };
+            let value = shown(value, is_single);
             let ([count, over, unknown], id) = (std::mem::take(&mut tally.counts), tally.id);
             process::write(format_args!(
                 "count\t{id}\t{count}\t{over}\t{unknown}\n\

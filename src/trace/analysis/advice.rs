@@ -12,7 +12,7 @@ use crate::math::Op;
 use crate::trace::number::carried::Carried;
 use crate::trace::suggest::graph::{Graph, Leaf};
 use crate::trace::suggest::{Advice, Fix, Naming};
-use crate::trace::tape::steps::{Operand, Provenance};
+use crate::trace::tape::steps::{Operand, Provenance, Width};
 use crate::trace::{Suggestion, Trace};
 
 /// The operations up to a result that are replayed, and those after it that serve as samples.
@@ -40,27 +40,13 @@ impl<'a> Excerpt<'a> {
         let (first, sites) = (last.saturating_sub(REACH), Sites::new(trace));
         let mut excerpt =
             Self { graph: Graph::default(), steps: Vec::new(), first, places: Vec::new(), sites };
-        let (mut numbers, mut narrow_sums) = (HashMap::new(), Vec::new());
-        // `Sum` records the additions of `f32` as `f64`, in which it gathers their error.
-        trace.tape.forwards(|step| {
-            let [a, b, _] = step.slots.map(|x| x.pair.value);
-            if step.op == Op::Add
-                && !step.is_single
-                && (a + b - step.result.value).abs() > 0.0
-                && !narrow_sums.contains(&step.line)
-            {
-                narrow_sums.push(step.line);
-            }
-        });
+        let mut numbers = HashMap::new();
         trace.tape.forwards(|step| {
             if !(first..=last + SAMPLES).contains(&step.index) {
                 return;
             }
             let fits_single = |x: Tf64| f64::from(x.value as f32) == x.value;
-            let is_single = step.is_single
-                || narrow_sums.contains(&step.line)
-                    && fits_single(step.result)
-                    && step.operands().iter().all(|x| fits_single(x.pair));
+            let is_single = step.width != Width::Double;
             let place = places.of(step);
             let site = *numbers
                 .entry((

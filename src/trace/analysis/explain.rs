@@ -15,7 +15,7 @@ use super::{advice, condition, constants, slopes};
 use crate::math::Op;
 use crate::trace::report::data::Branches;
 use crate::trace::report::data::ON_ANOTHER_THREAD;
-use crate::trace::tape::steps::{Operand, Provenance, Step};
+use crate::trace::tape::steps::{Operand, Provenance, Step, Width};
 use crate::trace::{FaultKind, Report, SourceKind, Trace, Traced};
 use crate::{Scalar, Tf64};
 
@@ -185,7 +185,12 @@ fn fault(step: &Step) -> Option<FaultKind> {
     if !step.result.is_known() && step.operands().iter().any(is_unknown_input) {
         return Some(FaultKind::Input);
     }
-    own_fault(step.op, step.is_single, &step.slots.map(|x| x.pair)[..step.arity], step.result)
+    own_fault(
+        step.op,
+        step.width == Width::Single,
+        &step.slots.map(|x| x.pair)[..step.arity],
+        step.result,
+    )
 }
 
 /// What went wrong in an operation whose operands were sound.

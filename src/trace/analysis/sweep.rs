@@ -9,7 +9,7 @@ use crate::trace::bound::estimate::Estimate;
 use crate::trace::bound::linear::{self, Drift};
 use crate::trace::tape::origin::Origin;
 use crate::trace::tape::recording::{CloseCall, Trace};
-use crate::trace::tape::steps::{Operand, Provenance, Step};
+use crate::trace::tape::steps::{Operand, Provenance, Step, Width};
 use crate::trace::{Traced, Verdict};
 use crate::{Budget, Scalar, Twofold};
 
@@ -39,7 +39,7 @@ impl<'a> Sweep<'a> {
         trace.tape.forwards(
             #[inline(always)]
             |step| {
-                let node = if step.is_single {
+                let node = if step.width == Width::Single {
                     specialised!(sweep.advance::<f32>(step))
                 } else {
                     specialised!(sweep.advance::<f64>(step))

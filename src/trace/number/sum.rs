@@ -5,6 +5,7 @@ use core::iter::{Product, Sum};
 use crate::iter::Running;
 use crate::math::Op;
 use crate::trace::tape::recorder::{self, Mode};
+use crate::trace::tape::steps::Width;
 use crate::trace::{Traced, Traced64};
 use crate::tracked::Tracked;
 use crate::{Scalar, Tf64};
@@ -20,11 +21,12 @@ fn sum<T: Scalar>(terms: impl Iterator<Item = Traced<T>>) -> Traced<T> {
         }
         return total;
     }
+    let width = if T::IS_SINGLE { Width::SingleWithDoubleError } else { Width::Double };
     let (mut running, mut partial) = (Running::new(), Traced64::exact(-0.0));
     for term in terms {
         running = running.plus(term.pair);
         let result = Tf64::checked(running.value.widen(), running.error());
-        partial = Traced::derived(Op::Add, [partial, term.widened()], result);
+        partial = Traced::derived_in(width, Op::Add, [partial, term.widened()], result);
     }
     Traced::derived(Op::Convert, [partial], running.total())
 }

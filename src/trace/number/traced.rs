@@ -15,7 +15,7 @@ use crate::trace::bound::estimate::Estimate;
 use crate::trace::bound::uncertainty::{self};
 use crate::trace::tape::origin::{Line, Origin};
 use crate::trace::tape::recorder::{self, Mode};
-use crate::trace::tape::steps::Entry;
+use crate::trace::tape::steps::{Entry, Width};
 use crate::tracked::{Question, Tracked, float_interface};
 use crate::{ParseTwofoldError, Scalar, Twofold};
 
@@ -141,13 +141,40 @@ impl<T: Scalar> Traced<T> {
 
     /// An exact number that is an operation on the tape, so that derivatives can be taken by it.
     pub(crate) fn declared(value: T, line: Line) -> Self {
-        let (x, kind) = (Self::exact(value), (Op::Convert, T::IS_SINGLE));
+        let (x, kind) = (Self::exact(value), (Op::Convert, Width::of::<T>()));
         Self { origin: recorder::note_operation(kind, [x.entry()], x.pair.widen(), line), ..x }
     }
 
     #[inline(always)]
     fn entry(self) -> Entry {
         Entry { estimate: self.estimate(), origin: self.origin }
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    pub(super) fn derived_in<const N: usize>(
+        width: Width,
+        op: Op,
+        operands: [Traced64; N],
+        result: Twofold<T>,
+    ) -> Self {
+        let (mut estimates, mut entries) = ([operands[0].estimate(); N], [operands[0].entry(); N]);
+        for index in 1..N {
+            (estimates[index], entries[index]) =
+                (operands[index].estimate(), operands[index].entry());
+        }
+        let (mut pair, mut uncertainty) = (result, uncertainty::of(op, estimates, result));
+        let (mode, mut origin) = (recorder::mode(), recorder::unrecorded());
+        if mode != Mode::Off {
+            crate::hint::cold_path();
+            let line = Location::caller();
+            origin = recorder::note_operation((op, width), entries, pair.widen(), line);
+            if mode == Mode::Corrected {
+                Self { pair, uncertainty, origin } =
+                    Self::folded(pair, (uncertainty, origin), op, operands[0].value(), line);
+            }
+        }
+        Self { pair, uncertainty, origin }
     }
 
     /// Moves the error into the value. A difference that is nothing but noise beside its `operand`
@@ -176,7 +203,7 @@ impl<T: Scalar> Traced<T> {
         };
         let uncertainty = uncertainty::of(Op::Fold, [unfolded.estimate()], pair);
         let origin = recorder::note_operation(
-            (Op::Fold, T::IS_SINGLE),
+            (Op::Fold, Width::of::<T>()),
             [unfolded.entry()],
             pair.widen(),
             line,
@@ -241,23 +268,7 @@ impl<T: Scalar> Tracked for Traced<T> {
 
     #[inline(always)]
     fn derived<const N: usize>(op: Op, operands: [Traced64; N], result: Twofold<T>) -> Self {
-        let (mut estimates, mut entries) = ([operands[0].estimate(); N], [operands[0].entry(); N]);
-        for index in 1..N {
-            (estimates[index], entries[index]) =
-                (operands[index].estimate(), operands[index].entry());
-        }
-        let (mut pair, mut uncertainty) = (result, uncertainty::of(op, estimates, result));
-        let (mode, mut origin) = (recorder::mode(), recorder::unrecorded());
-        if mode != Mode::Off {
-            crate::hint::cold_path();
-            let line = Location::caller();
-            origin = recorder::note_operation((op, T::IS_SINGLE), entries, pair.widen(), line);
-            if mode == Mode::Corrected {
-                Self { pair, uncertainty, origin } =
-                    Self::folded(pair, (uncertainty, origin), op, operands[0].value(), line);
-            }
-        }
-        Self { pair, uncertainty, origin }
+        Self::derived_in(Width::of::<T>(), op, operands, result)
     }
 
     #[inline]

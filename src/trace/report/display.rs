@@ -7,13 +7,13 @@ use std::vec::Vec;
 
 use super::data::{Branches, Site};
 use super::data::{ON_ANOTHER_THREAD, is_plumbing};
+use crate::Tf64;
 use crate::number::RoundedUp;
 use crate::trace::tape::origin::Line;
 use crate::trace::{
     Amplifier, Cancellation, Fault, FaultKind, PlainConstant, Report, Source, SourceKind,
     UncertainLine, UnstableBranch,
 };
-use crate::{Tf32, Tf64};
 
 const ROWS: usize = 8;
 
@@ -179,16 +179,19 @@ impl Report {
     }
 }
 
+/// The shortest text that reads back as `x`, in its own width.
+pub fn shown(x: f64, is_single: bool) -> String {
+    if is_single { format!("{:?}", x as f32) } else { format!("{x:?}") }
+}
+
 /// In the width of the result, unless the number needs more.
 fn number(x: Tf64, is_single: bool) -> String {
-    let single = Tf32::round_from(x);
-    let is_single = is_single && f64::from(single.value) == x.value;
-    let value = if is_single { format!("{:?}", single.value) } else { format!("{:?}", x.value) };
+    let value = shown(x.value, is_single && f64::from(x.value as f32) == x.value);
     if x.error() == 0.0 { value } else { format!("{value}[{:.3e}]", x.error()) }
 }
 
 /// An operation with its operands, such as `-3.0[7.000e0] < 0.0`.
-pub(crate) fn example(operation: &str, operands: &[Tf64], is_single: bool) -> String {
+pub fn example(operation: &str, operands: &[Tf64], is_single: bool) -> String {
     let operands: Vec<String> = operands.iter().map(|&x| number(x, is_single)).collect();
     match &operands[..] {
         [a, b] if !operation.starts_with(char::is_alphabetic) => format!("{a} {operation} {b}"),

@@ -5,11 +5,12 @@ use std::format;
 use std::vec::Vec;
 
 use super::graph::{Cone, Kind, Leaf, Node, agree, digits};
-use super::remedy::{Naming, Remedy, listed, shown};
+use super::remedy::{Naming, Remedy, listed};
 use crate::double_double::Dd;
 use crate::math::Op;
 use crate::stats;
 use crate::trace::number::carried::Carried;
+use crate::trace::report::display::shown;
 
 /// Looks for an inaccurate number that is the variance of what some place took as its operands, or of the
 /// last of those. So it does not matter how the variance was computed.

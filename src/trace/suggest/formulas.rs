@@ -7,10 +7,11 @@ use std::vec::Vec;
 
 use super::edit::{Condition, Edit};
 use super::graph::{Cone, digits};
-use super::remedy::{Naming, Remedy, Replacement, listed, shown};
+use super::remedy::{Naming, Remedy, Replacement, listed};
 use super::term::Term;
 use crate::math::Op;
 use crate::trace::number::carried::Carried;
+use crate::trace::report::display::shown;
 
 const MOST_SUSPECTS: usize = 8;
 

@@ -4,9 +4,10 @@ use std::string::String;
 use std::{format, vec};
 
 use super::graph::{Cone, digits};
-use super::remedy::{Naming, shown};
+use super::remedy::Naming;
 use crate::double_double::Dd;
 use crate::trace::bound::derivative::fine_derivative;
+use crate::trace::report::display::shown;
 
 /// Names an input whose own error, or half an ulp of which, costs the result nearly all that it has lost.
 pub(super) fn of(cone: &Cone<'_>, naming: &dyn Naming) -> Option<String> {

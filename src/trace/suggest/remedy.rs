@@ -55,7 +55,3 @@ pub(super) fn listed(items: impl IntoIterator<Item = String>) -> String {
     let last = items.pop().unwrap_or_default();
     if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
 }
-
-pub(super) fn shown(x: f64, is_single: bool) -> String {
-    if is_single { format!("{:?}", x as f32) } else { format!("{x:?}") }
-}

@@ -6,9 +6,10 @@ use std::vec::Vec;
 use std::{format, vec};
 
 use super::graph::{Cone, Kind, Leaf, carry};
-use super::remedy::{Naming, Remedy, shown};
+use super::remedy::{Naming, Remedy};
 use crate::math::Op;
 use crate::trace::number::carried::Carried;
+use crate::trace::report::display::shown;
 use crate::{ExactAccumulator, Tf64};
 
 /// A sum that is this long and starts from a computed number is the end of a longer one.

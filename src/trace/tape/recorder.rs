@@ -8,7 +8,7 @@ use std::boxed::Box;
 
 use super::origin::{INDEX_BITS, Line, Origin};
 use super::recording::{CloseCall, DEFAULT_LIMIT, ScopeId, Trace};
-use super::steps::Entry;
+use super::steps::{Entry, Width};
 use crate::Tf64;
 use crate::math::Op;
 use crate::trace::bound::branches::{self, Asked};
@@ -174,7 +174,7 @@ fn with_recording<R>(action: impl FnOnce(&mut Trace, &mut Course) -> R) -> Optio
 
 #[inline(always)]
 pub(crate) fn note_operation<const N: usize>(
-    kind: (Op, bool),
+    kind: (Op, Width),
     operands: [Entry; N],
     result: Tf64,
     line: Line,
@@ -207,7 +207,7 @@ pub(crate) fn note_operation<const N: usize>(
 #[inline(never)]
 fn append_few<const N: usize>(
     (cell, line): (&Recording, Line),
-    kind: (Op, bool),
+    kind: (Op, Width),
     result: Tf64,
     a: Tf64,
     a_rest: (f64, Origin),
@@ -227,7 +227,7 @@ fn append_few<const N: usize>(
 #[inline(never)]
 fn append_any<const N: usize>(
     cell: &Recording,
-    kind: (Op, bool),
+    kind: (Op, Width),
     operands: &[Entry; N],
     result: Tf64,
     line: Line,

@@ -7,7 +7,7 @@ use std::string::String;
 use std::vec::Vec;
 
 use super::origin::{Line, Origin, PAST_LIMIT, recording_stamp};
-use super::steps::{Entry, NODE_CODES, Tape};
+use super::steps::{Entry, NODE_CODES, Tape, Width};
 use crate::Tf64;
 use crate::math::Op;
 
@@ -118,7 +118,7 @@ impl Trace {
     #[inline(always)]
     pub(crate) fn append<const N: usize>(
         &mut self,
-        kind: (Op, bool),
+        kind: (Op, Width),
         operands: &[Entry; N],
         result: Tf64,
         line: Line,

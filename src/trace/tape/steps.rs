@@ -8,9 +8,9 @@ use std::vec::Vec;
 
 use super::chunks::{Chunks, Spares};
 use super::origin::{INDEX_BITS, Line, Origin};
-use crate::Tf64;
 use crate::math::Op;
 use crate::trace::bound::estimate::Estimate;
+use crate::{Scalar, Tf64};
 
 /// An operand's code is below this if it is the index of a node. Any other is this, plus four times
 /// the number of its [`Provenance`], plus its count of floats.
@@ -18,6 +18,7 @@ pub(crate) const NODE_CODES: u32 = 1 << INDEX_BITS;
 const ABSENT: u32 = NODE_CODES;
 /// Above every code, and small enough for two codes, an operation and its width to share a word.
 const RADIX: u64 = 5 << (INDEX_BITS - 2);
+const _: () = assert!((Width::ALL.len() * Op::ALL.len()) as u64 <= u64::MAX / RADIX / RADIX);
 
 /// The numbers of the provenances. Those of the inputs with an error follow, one for each line.
 const CONSTANT: u32 = 0;
@@ -25,6 +26,24 @@ const EXACT_INPUT: u32 = 1;
 const ELSEWHERE: u32 = 2;
 const OTHER_THREAD: u32 = 3;
 const FIRST_LINE: u32 = 4;
+
+/// What an operation rounded to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Width {
+    Double,
+    Single,
+    /// An addition of `Sum`, whose value is an `f32` and whose error is gathered in `f64`.
+    SingleWithDoubleError,
+}
+
+impl Width {
+    const ALL: [Self; 3] = [Self::Double, Self::Single, Self::SingleWithDoubleError];
+
+    #[inline(always)]
+    pub fn of<T: Scalar>() -> Self {
+        if T::IS_SINGLE { Self::Single } else { Self::Double }
+    }
+}
 
 /// A traced number, as the tape takes it.
 #[derive(Clone, Copy)]
@@ -58,7 +77,7 @@ pub(crate) struct Tape {
 pub(crate) struct Step {
     pub index: usize,
     pub op: Op,
-    pub is_single: bool,
+    pub width: Width,
     pub line: Line,
     pub result: Tf64,
     /// Those past the arity are exact zeros.
@@ -140,7 +159,7 @@ impl Tape {
     #[inline(always)]
     pub fn push<const N: usize>(
         &mut self,
-        (op, is_single): (Op, bool),
+        (op, width): (Op, Width),
         operands: &[Entry; N],
         result: Tf64,
         line: Line,
@@ -152,7 +171,7 @@ impl Tape {
         if N == 3 {
             self.third_codes.push(codes[2]);
         }
-        let kind = 2 * op as u64 + u64::from(is_single);
+        let kind = Width::ALL.len() as u64 * op as u64 + width as u64;
         let packed = (kind * RADIX + u64::from(codes[1])) * RADIX + u64::from(codes[0]);
         self.nodes.push(Node { result, line, packed });
     }
@@ -225,13 +244,13 @@ impl Tape {
         &self,
         node: &Node,
         thirds: &mut impl Iterator<Item = usize>,
-    ) -> ((Op, bool), [u32; 3]) {
+    ) -> ((Op, Width), [u32; 3]) {
         let (kind, second, first) =
             (node.packed / RADIX / RADIX, node.packed / RADIX % RADIX, node.packed % RADIX);
-        let op = Op::ALL[kind as usize / 2];
+        let op = Op::ALL[kind as usize / Width::ALL.len()];
         let third = if matches!(op, Op::MulAdd | Op::Clamp) { thirds.next() } else { None };
         let third = third.map_or(ABSENT, |position| self.third_codes[position]);
-        ((op, kind % 2 == 1), [first as u32, second as u32, third])
+        ((op, Width::ALL[kind as usize % Width::ALL.len()]), [first as u32, second as u32, third])
     }
 
     #[inline(always)]
@@ -239,7 +258,7 @@ impl Tape {
         &self,
         index: usize,
         &Node { result, line, .. }: &Node,
-        (op, is_single): (Op, bool),
+        (op, width): (Op, Width),
         [first, second, third]: [u32; 3],
         mut position: usize,
     ) -> Step {
@@ -251,7 +270,7 @@ impl Tape {
             if third == ABSENT { absent } else { self.operand(third, &mut position) },
         ];
         let arity = 1 + usize::from(second != ABSENT) + usize::from(third != ABSENT);
-        Step { index, op, is_single, line, result, slots, arity }
+        Step { index, op, width, line, result, slots, arity }
     }
 
     #[inline(always)]

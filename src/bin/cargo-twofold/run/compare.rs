@@ -2,7 +2,7 @@
 
 use twofold::Budget;
 use twofold::trace::Verdict;
-use twofold::trace::carried::Carried;
+use twofold::trace::carried::{self, Carried};
 
 use super::execute::Outcome;
 use super::journal::Listed;
@@ -130,8 +130,7 @@ impl<'a> Reference<'a> {
         let (old, new) = (&self.plain.journal.listed, &precise.journal.listed);
         let shown = |outcome: &Outcome, x: &Listed, value: f64| {
             let place = outcome.journal.place(x.site).unwrap_or_default();
-            let value =
-                if x.is_single { format!("{:?}", value as f32) } else { format!("{value:?}") };
+            let value = carried::shown(value, x.is_single);
             vec![format!("{value}, at {}:{}", place.file, place.line)]
         };
         let hunk = |(a, b): (&Listed, &Listed)| {

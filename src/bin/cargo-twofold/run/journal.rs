@@ -8,7 +8,7 @@ use std::rc::Rc;
 use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 use twofold::Tf64;
-use twofold::trace::carried::Op;
+use twofold::trace::carried::{Op, shown};
 
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Place {
@@ -361,12 +361,7 @@ impl Journal {
                 let (exhibit, worst) =
                     (self.exhibit(fields)?, &mut tallies.entry(id.parse()?).or_default().worst);
                 // The tally may since have had a worse result, with another line at fault.
-                let shown = if worst.is_single {
-                    format!("{:?}", exhibit.result.value() as f32)
-                } else {
-                    format!("{:?}", exhibit.result.value())
-                };
-                if shown == worst.value {
+                if shown(exhibit.result.value(), worst.is_single) == worst.value {
                     worst.exhibit = Some(exhibit.into());
                 }
             }

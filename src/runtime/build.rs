@@ -65,9 +65,13 @@ fn build_runtime(root: &Path, out: &Path) {
          [profile.release]\npanic = 'abort'\nlto = true\ncodegen-units = 1\nstrip = 'debuginfo'\n",
         root.join("src/runtime/lib.rs"),
     );
-    fs::create_dir_all(&workspace)
-        .and_then(|()| fs::write(workspace.join("Cargo.toml"), manifest))
+    // Builds that share the folder take turns, or one could read a file that another is writing.
+    let turn = fs::create_dir_all(&workspace)
+        .and_then(|()| fs::File::create(workspace.join("turn")))
         .expect("the folder is writable");
+    // Some file systems have no locks, and an unshared folder needs none.
+    _ = turn.lock();
+    fs::write(workspace.join("Cargo.toml"), manifest).expect("the folder is writable");
     let mut cargo = Command::new(variable("CARGO"));
     for (name, _) in env::vars_os() {
         let text = name.to_string_lossy();

@@ -73,12 +73,14 @@ impl<K: AnyWidth> Vectorised for K {
 }
 
 impl Backend {
+    pub(crate) const PORTABLE: Self = Self(Token::Portable);
+
     /// The fastest back end of this CPU. Without `std`, that of the build's target features.
     // Inlined into a debug build, it would not be optimised.
     #[cfg_attr(debug_assertions, inline(never))]
     #[cfg_attr(not(debug_assertions), inline)]
     pub fn detect() -> Self {
-        Self::available().next().unwrap_or(Self(Token::Portable))
+        Self::available().next().unwrap_or(Self::PORTABLE)
     }
 
     /// Every back end of this CPU, fastest first. The last is the portable one.

@@ -6,7 +6,6 @@ use super::block::Block;
 use super::lagging::{ExactSums, Stretch};
 use super::results::{LONGEST, OPEN, Sums};
 use super::windows::{Statistic, Windows};
-use crate::reduce::base::backend::Vectorised;
 use crate::reduce::exact::estimate::Estimate;
 use crate::{Backend, Scalar};
 
@@ -55,13 +54,11 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
             let len =
                 (2 * (index - self.renewed)).clamp(1, LONGEST).min(self.windows.count() - index);
             let Self { windows, ref mut sums, block: ref mut outputs, .. } = *self;
-            let mut block = Block::<T, N, IS_SLIDING> { windows, first: index, len, sums, outputs };
+            let block = Block::<T, N, IS_SLIDING> { windows, first: index, len, sums, outputs };
             self.first = index;
-            self.end += if len < LEAST_ON_VECTORS {
-                block.run_portably()
-            } else {
-                Backend::detect().run(block)
-            };
+            let backend =
+                if len < LEAST_ON_VECTORS { Backend::PORTABLE } else { Backend::detect() };
+            self.end += backend.run(block);
             if self.block[0] != T::narrow(OPEN) {
                 return self.block[0];
             }

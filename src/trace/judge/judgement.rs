@@ -5,7 +5,7 @@ use core::panic::Location;
 use std::boxed::Box;
 use std::sync::OnceLock;
 
-use super::rerun::Rerun;
+use super::rerun::{Closure, Rerun};
 use crate::scalar::{least_subnormal, pow2};
 use crate::trace::analysis::sweep::Sweep;
 use crate::trace::analysis::sweep::tightened;
@@ -43,17 +43,17 @@ pub fn judge<T: Scalar>(computation: impl FnMut() -> Traced<T>) -> Judgement<T> 
 #[track_caller]
 pub fn judge_with_limit<T: Scalar>(
     limit: usize,
-    computation: impl FnMut() -> Traced<T>,
+    mut computation: impl FnMut() -> Traced<T>,
 ) -> Judgement<T> {
-    judge_at(Location::caller(), limit, computation)
+    judge_at(Location::caller(), limit, &mut computation)
 }
 
 pub(crate) fn judge_at<T: Scalar>(
     line: Line,
     limit: usize,
-    mut computation: impl FnMut() -> Traced<T>,
+    computation: Closure<'_, T>,
 ) -> Judgement<T> {
-    let (plain, trace) = recorder::run(limit, line, Course::PLAIN, &mut computation);
+    let (plain, trace) = recorder::run(limit, line, Course::PLAIN, &mut *computation);
     let is_steered = trace.was_steered_by_rounding();
     if !is_steered && trace.close_calls.is_empty() {
         return Judgement { plain, judged: OnceLock::new(), trace, branches: Branches::Stable };

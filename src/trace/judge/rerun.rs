@@ -20,16 +20,19 @@ const LEAST_TRIALS: usize = 8;
 /// Further runs change many doubtful answers at once, since some matter only together.
 const MOST_PATTERNS: usize = 32;
 
-pub(crate) struct Rerun<F> {
-    computation: F,
+/// Its type is erased, so that a user's crate compiles the judging once and not for each closure.
+pub(crate) type Closure<'a, T> = &'a mut dyn FnMut() -> Traced<T>;
+
+pub(crate) struct Rerun<'a, T> {
+    computation: Closure<'a, T>,
     line: Line,
     limit: usize,
     patience: u64,
 }
 
-impl<T: Scalar, F: FnMut() -> Traced<T>> Rerun<F> {
+impl<'a, T: Scalar> Rerun<'a, T> {
     /// For the computation whose first run made `trace`, under this limit.
-    pub fn after(trace: &Trace, line: Line, limit: usize, computation: F) -> Self {
+    pub fn after(trace: &Trace, line: Line, limit: usize, computation: Closure<'a, T>) -> Self {
         let (limit, patience) = (limit.saturating_mul(2), 20 * trace.work() + 200_000);
         Self { computation, line, limit, patience }
     }

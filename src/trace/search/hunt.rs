@@ -10,15 +10,14 @@ use super::probe::{Finding, Probe, Prober};
 use super::random::Random;
 use super::worst::Worst;
 use crate::Scalar;
-use crate::trace::Traced;
 use crate::trace::analysis::condition::slopes_by_inputs;
 
 /// The promising points that are improved apart from each other, so that one peak does not draw them all.
 const CAMPS: usize = 48;
 const NEWTON_STEPS: usize = 12;
 
-pub(super) struct Hunt<'a, T, F, const N: usize> {
-    prober: Prober<'a, T, F, N>,
+pub(super) struct Hunt<'a, T, const N: usize> {
+    prober: Prober<'a, T, N>,
     random: Random,
     /// Each with its [`promise`].
     camps: Vec<([T; N], f64)>,
@@ -30,8 +29,8 @@ pub(super) struct Hunt<'a, T, F, const N: usize> {
 
 type Probed<T, const N: usize> = Option<Rc<Probe<T, N>>>;
 
-impl<'a, T: Scalar, F: FnMut([Traced<T>; N]) -> Traced<T>, const N: usize> Hunt<'a, T, F, N> {
-    pub fn new(prober: Prober<'a, T, F, N>, seed: u64) -> Self {
+impl<'a, T: Scalar, const N: usize> Hunt<'a, T, N> {
+    pub fn new(prober: Prober<'a, T, N>, seed: u64) -> Self {
         let reserve = ((N + 1) * T::DISTINCT_DIGITS as usize).min(prober.evaluations_left() / 4);
         Self { prober, random: Random(seed), camps: Vec::new(), camp: 0, reserve }
     }

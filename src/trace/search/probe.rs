@@ -57,8 +57,11 @@ pub(super) struct Counts {
     pub left_out: usize,
 }
 
-pub(super) struct Prober<'a, T, F, const N: usize> {
-    function: &'a mut F,
+/// Its type is erased, so that a user's crate compiles the search once and not for each closure.
+type Function<'a, T, const N: usize> = &'a mut dyn FnMut([Traced<T>; N]) -> Traced<T>;
+
+pub(super) struct Prober<'a, T, const N: usize> {
+    function: Function<'a, T, N>,
     pub domain: &'a Domain<T, N>,
     pub budget: Budget,
     pub settings: Settings,
@@ -66,9 +69,9 @@ pub(super) struct Prober<'a, T, F, const N: usize> {
     pub worst: Option<Rc<Probe<T, N>>>,
 }
 
-impl<'a, T: Scalar, F: FnMut([Traced<T>; N]) -> Traced<T>, const N: usize> Prober<'a, T, F, N> {
+impl<'a, T: Scalar, const N: usize> Prober<'a, T, N> {
     pub fn new(
-        function: &'a mut F,
+        function: Function<'a, T, N>,
         domain: &'a Domain<T, N>,
         budget: Budget,
         settings: Settings,
@@ -99,7 +102,7 @@ impl<'a, T: Scalar, F: FnMut([Traced<T>; N]) -> Traced<T>, const N: usize> Probe
         self.evaluations_left().checked_sub(1)?;
         self.counts.tried += 1;
         let line = self.settings.line;
-        let judge = || judge_at(line, DEFAULT_LIMIT, self.computation(inputs));
+        let judge = || judge_at(line, DEFAULT_LIMIT, &mut self.computation(inputs));
         let mut judgement =
             std::panic::catch_unwind(AssertUnwindSafe(judge)).unwrap_or_else(|payload| {
                 let context =
@@ -155,8 +158,8 @@ impl<'a, T: Scalar, F: FnMut([Traced<T>; N]) -> Traced<T>, const N: usize> Probe
             return true;
         }
         let line = self.settings.line;
-        let corrected =
-            Rerun::after(trace, line, DEFAULT_LIMIT, self.computation(inputs)).run(Contrary::Never);
+        let corrected = Rerun::after(trace, line, DEFAULT_LIMIT, &mut self.computation(inputs))
+            .run(Contrary::Never);
         corrected.is_some_and(|(result, trace)| is_undefined(result, &trace))
     }
 

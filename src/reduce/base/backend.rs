@@ -113,6 +113,7 @@ impl Backend {
         }
     }
 
+    #[inline]
     pub(crate) fn is_portable(self) -> bool {
         matches!(self.0, Token::Portable)
     }

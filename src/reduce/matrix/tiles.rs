@@ -21,6 +21,7 @@ pub(super) const MOST_TILE_COLUMNS: usize = 32;
 pub(crate) const BLOCK: usize = 576;
 
 /// Even parts of `0..len` that fit a block, and divide into tiles.
+#[inline]
 pub(super) fn blocks(len: usize) -> impl Iterator<Item = Range<usize>> + Clone {
     let side = len.div_ceil(len.div_ceil(BLOCK).max(1)).next_multiple_of(96).max(1);
     (0..len).step_by(side).map(move |start| start..len.min(start + side))

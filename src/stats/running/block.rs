@@ -29,6 +29,7 @@ pub(super) struct Block<'a, T, const N: usize, const IS_SLIDING: bool> {
 }
 
 /// Adding this and taking it off again rounds to the grid, which is its last place.
+#[inline]
 fn offset_above(size: f64) -> f64 {
     if size < pow2(1020) { 1.5 * pow2(exponent(size).max(-980) + 2) } else { f64::NAN }
 }

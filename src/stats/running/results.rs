@@ -1,5 +1,8 @@
 //! From the sums of a block's windows to their statistics, rounded.
 
+use core::iter::StepBy;
+use core::ops::Range;
+
 use super::windows::{Statistic, Windows};
 use crate::Scalar;
 use crate::reduce::base::doubles::{Doubles, Vector};
@@ -27,7 +30,8 @@ pub(super) struct Columns<const N: usize> {
     pub radii: [[f64; LONGEST]; N],
 }
 
-/// Fills `outputs`, those from the window `first` on. It works in short loops, so that the CPU sees several windows at once in each long chain of operations.
+/// Fills `outputs`, those from the window `first` on. It works in short loops, so that the CPU sees
+/// several windows at once in each long chain of operations.
 #[inline(always)]
 pub(super) fn finish<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_SLIDING: bool>(
     unit: U,
@@ -37,49 +41,75 @@ pub(super) fn finish<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_S
     columns: &mut Columns<N>,
     outputs: &mut [T],
 ) {
-    let Windows { statistic, len, most_gaps, ddof, .. } = *windows;
-    let (starts, zero) =
-        ((0..outputs.len().min(LONGEST)).step_by(U::WIDTH), Vector(unit, unit.splat(0.0)));
-    let (Columns { parts, gaps, radii }, whole) = (columns, zero.like(len as f64));
-    let (parts, radii, sums) = (&mut parts[..], &mut radii[..], &last_sums.of[..]);
-    // n·Σ(x - x̄)(y - ȳ) = n·Σxy - Σx·Σy, after any shifts. It takes the place of Σxy.
-    let is_correlation = N > 2 && statistic == Statistic::Correlation;
-    let comoments: &[_] = if is_correlation {
-        &[[1, 0, 0], [3, 2, 2], [4, 0, 2]]
-    } else if N > 2 {
-        &[[4, 0, 2]]
-    } else {
-        &[[1, 0, 0]]
-    };
-    for &[products, x, y] in comoments.iter().filter(|_| N > 1) {
-        for at in starts.clone() {
-            let count = whole - Vector(unit, unit.load(&gaps[at..]));
-            let (x, y) = (
-                load(unit, &parts[x], unit.splat(sums[x].radius), at),
-                load(unit, &parts[y], unit.splat(sums[y].radius), at),
-            );
-            let comoment = load(unit, &parts[products], unit.splat(sums[products].radius), at)
-                .times(count)
-                - x * y;
-            store(comoment, &mut parts[products], &mut radii[products], at);
+    let mut sheet =
+        Sheet::<T, U, N, IS_SLIDING> { unit, windows, last_sums, columns, len: outputs.len() };
+    let is_sum = N == 1 && (!IS_SLIDING || windows.statistic == Statistic::Sum);
+    let is_correlation = N > 2 && windows.statistic == Statistic::Correlation;
+    if N > 1 {
+        sheet.centre(match N {
+            _ if is_correlation => &[[1, 0, 0], [3, 2, 2], [4, 0, 2]],
+            2 => &[[1, 0, 0]],
+            _ => &[[4, 0, 2]],
+        });
+    }
+    if is_correlation {
+        sheet.multiply_spreads();
+    } else if !is_sum {
+        sheet.divide_by_counts();
+    }
+    if is_correlation || N == 2 && windows.statistic == Statistic::Deviation {
+        sheet.take_roots();
+    }
+    if is_correlation {
+        sheet.divide_by_spreads();
+    }
+    if !(is_sum && sheet.adds_up_plainly(outputs)) {
+        sheet.round(
+            is_sum,
+            &windows.slices[0][first + windows.len - 1..][..outputs.len()],
+            outputs,
+        );
+    }
+}
+
+/// The columns while they turn into the statistic, which ends in the last.
+struct Sheet<'a, T, U, const N: usize, const IS_SLIDING: bool> {
+    unit: U,
+    windows: &'a Windows<'a, T>,
+    last_sums: &'a Sums<N>,
+    columns: &'a mut Columns<N>,
+    len: usize,
+}
+
+impl<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_SLIDING: bool>
+    Sheet<'_, T, U, N, IS_SLIDING>
+{
+    /// `n·Σ(x - x̄)(y - ȳ) = n·Σxy - Σx·Σy`, after any shifts. Each takes the place of its Σxy.
+    #[inline(always)]
+    fn centre(&mut self, comoments: &[[usize; 3]]) {
+        for &[products, x, y] in comoments {
+            for at in self.starts() {
+                let comoment = self.sum(products, at).times(self.count(at))
+                    - self.sum(x, at) * self.sum(y, at);
+                self.store(comoment, products, at);
+            }
         }
     }
-    let last = N - 1;
-    if is_correlation {
-        for at in starts.clone() {
-            let (x, y) = (
-                load(unit, &parts[1], unit.load(&radii[1][at..]), at),
-                load(unit, &parts[3], unit.load(&radii[3][at..]), at),
-            );
-            store(x.normalised() * y.normalised(), &mut parts[1], &mut radii[1], at);
+
+    #[inline(always)]
+    fn multiply_spreads(&mut self) {
+        for at in self.starts() {
+            self.store(self.stored(1, at).normalised() * self.stored(3, at).normalised(), 1, at);
         }
-    } else if N > 1 || IS_SLIDING && statistic == Statistic::Mean {
-        for at in starts.clone() {
-            let count = whole - Vector(unit, unit.load(&gaps[at..]));
-            let radius =
-                if N > 1 { unit.load(&radii[last][at..]) } else { unit.splat(sums[0].radius) };
-            let (sum, freedom) =
-                (load(unit, &parts[last], radius, at).normalised(), count - zero.like(ddof as f64));
+    }
+
+    #[inline(always)]
+    fn divide_by_counts(&mut self) {
+        let Windows { len, ddof, .. } = *self.windows;
+        for at in self.starts() {
+            let sum = if N > 1 { self.stored(N - 1, at) } else { self.sum(0, at) }.normalised();
+            let count = self.count(at);
+            let freedom = count - count.like(ddof as f64);
             let mean = if N == 1 {
                 sum.over_count(count)
             } else if len < 1 << 26 {
@@ -87,81 +117,123 @@ pub(super) fn finish<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_S
             } else {
                 sum.over_count(count).over_count(freedom)
             };
-            store(mean, &mut parts[last], &mut radii[last], at);
+            self.store(mean, N - 1, at);
         }
     }
-    if is_correlation || N == 2 && statistic == Statistic::Deviation {
-        for at in starts.clone() {
-            store(
-                load(unit, &parts[1], unit.load(&radii[1][at..]), at).sqrt(),
-                &mut parts[1],
-                &mut radii[1],
-                at,
-            );
+
+    #[inline(always)]
+    fn take_roots(&mut self) {
+        for at in self.starts() {
+            self.store(self.stored(1, at).sqrt(), 1, at);
         }
     }
-    for at in starts.clone().filter(|_| is_correlation) {
-        let ratio = load(unit, &parts[last], unit.load(&radii[last][at..]), at)
-            / load(unit, &parts[1], unit.load(&radii[1][at..]), at);
-        store(ratio, &mut parts[last], &mut radii[last], at);
+
+    #[inline(always)]
+    fn divide_by_spreads(&mut self) {
+        for at in self.starts() {
+            self.store(self.stored(N - 1, at) / self.stored(1, at), N - 1, at);
+        }
     }
-    let (newest, open) = (&windows.slices[0][first + len - 1..][..outputs.len()], zero.like(OPEN));
-    let is_sum = N == 1 && (!IS_SLIDING || statistic == Statistic::Sum);
-    if is_sum && !T::IS_SINGLE && sums[0].radius == 0.0 {
-        // Most blocks of plain sums need nothing more than the one addition.
-        let (mut least, mut most_seen) = (unit.splat(1.0), unit.splat(last_sums.gaps));
-        for at in starts.clone() {
-            let sum = unit.load(&parts[0][0][at..]) + unit.load(&parts[0][1][at..]);
-            least = unit.lowered(least, sum);
+
+    /// Whether the one addition of their two parts gave all the sums, as it does in most blocks.
+    #[inline(always)]
+    fn adds_up_plainly(&self, outputs: &mut [T]) -> bool {
+        let (unit, Sums { of: sums, gaps, .. }) = (self.unit, self.last_sums);
+        if T::IS_SINGLE || sums[0].radius != 0.0 {
+            return false;
+        }
+        let (mut least, mut most_gaps) = (unit.splat(1.0), unit.splat(*gaps));
+        for at in self.starts() {
+            let Estimate { high, low, .. } = self.sum(0, at);
+            least = unit.lowered(least, (high + low).1);
             if IS_SLIDING {
-                most_seen = unit.raised(most_seen, unit.load(&gaps[at..]));
+                most_gaps = unit.raised(most_gaps, self.gaps(at).1);
             }
-            narrow_into::<T, U>(&mut outputs[at..], sum);
+            narrow_into::<T, U>(&mut outputs[at..], (high + low).1);
         }
-        if sums[0].high.is_finite()
+        sums[0].high.is_finite()
             && unit.least(least) > 0.0
-            && unit.greatest(most_seen) <= most_gaps
-        {
-            return;
-        }
+            && unit.greatest(most_gaps) <= self.windows.most_gaps
     }
-    for at in starts {
-        let gaps = if IS_SLIDING {
-            Vector(unit, unit.load(&gaps[at..]))
-        } else {
-            zero.like(last_sums.gaps)
-        };
-        let estimate = load(
-            unit,
-            &parts[last],
-            if is_sum { unit.splat(sums[0].radius) } else { unit.load(&radii[last][at..]) },
-            at,
-        );
-        let estimate = if is_sum { estimate.normalised() } else { estimate };
-        let mut result = Vector(
-            unit,
-            estimate.rounded_lanes(
+
+    /// `newest` has the last element of each window.
+    #[inline(always)]
+    fn round(&self, is_sum: bool, newest: &[T], outputs: &mut [T]) {
+        let (unit, most_gaps) = (self.unit, self.windows.most_gaps);
+        let open = Vector(unit, unit.splat(OPEN));
+        for at in self.starts() {
+            let estimate =
+                if is_sum { self.sum(0, at).normalised() } else { self.stored(N - 1, at) };
+            let rounded = estimate.rounded_lanes(
                 T::IS_SINGLE,
                 #[inline(always)]
                 |x| x,
-            ),
-        );
-        result = result.if_at_most(f64::MAX, result, open);
-        if N == 1 {
-            // A sum of zero is -0.0 if every term is. A newest term that is another number rules that out.
-            let newest = Vector(unit, unit.load(&newest[at..]));
-            let doubted = Vector(unit, unit.if_same(newest.1, unit.splat(-0.0), open.1, result.1));
-            result = result.size().if_at_most(
-                0.0,
-                newest.if_at_most(f64::INFINITY, doubted, open),
-                result,
             );
+            let mut result =
+                Vector(unit, rounded).if_at_most(f64::MAX, Vector(unit, rounded), open);
+            if N == 1 {
+                // A sum of zero is -0.0 if every term is. A newest term that is another number rules that out.
+                let newest = Vector(unit, unit.load(&newest[at..]));
+                let doubted =
+                    Vector(unit, unit.if_same(newest.1, unit.splat(-0.0), open.1, result.1));
+                let zero = newest.if_at_most(f64::INFINITY, doubted, open);
+                result = result.size().if_at_most(0.0, zero, result);
+            }
+            if is_sum && IS_SLIDING {
+                result = self.count(at).if_at_most(0.0, open.like(-0.0), result);
+            }
+            let result = self.gaps(at).if_at_most(most_gaps, result, open.like(f64::NAN));
+            narrow_into::<T, U>(&mut outputs[at..], result.1);
         }
-        if is_sum && IS_SLIDING {
-            result = (whole - gaps).if_at_most(0.0, zero.like(-0.0), result);
-        }
-        let result = gaps.if_at_most(most_gaps, result, zero.like(f64::NAN));
-        narrow_into::<T, U>(&mut outputs[at..], result.1);
+    }
+
+    #[inline(always)]
+    fn starts(&self) -> StepBy<Range<usize>> {
+        (0..self.len.min(LONGEST)).step_by(U::WIDTH)
+    }
+
+    #[inline(always)]
+    fn gaps(&self, at: usize) -> Vector<U> {
+        let unit = self.unit;
+        Vector(
+            unit,
+            if IS_SLIDING {
+                unit.load(&self.columns.gaps[at..])
+            } else {
+                unit.splat(self.last_sums.gaps)
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn count(&self, at: usize) -> Vector<U> {
+        let gaps = self.gaps(at);
+        gaps.like(self.windows.len as f64) - gaps
+    }
+
+    /// A column that still holds its sums, which share the radius of the last.
+    #[inline(always)]
+    fn sum(&self, column: usize, at: usize) -> Estimate<Vector<U>> {
+        self.with_radius(column, at, self.unit.splat(self.last_sums.of[column].radius))
+    }
+
+    #[inline(always)]
+    fn stored(&self, column: usize, at: usize) -> Estimate<Vector<U>> {
+        self.with_radius(column, at, self.unit.load(&self.columns.radii[column][at..]))
+    }
+
+    #[inline(always)]
+    fn with_radius(&self, column: usize, at: usize, radius: U::V) -> Estimate<Vector<U>> {
+        let (unit, [high, low]) = (self.unit, &self.columns.parts[column]);
+        Estimate::of_lanes(unit, [unit.load(&high[at..]), unit.load(&low[at..]), radius])
+    }
+
+    #[inline(always)]
+    fn store(&mut self, x: Estimate<Vector<U>>, column: usize, at: usize) {
+        let (unit, [high, low]) = (self.unit, &mut self.columns.parts[column]);
+        unit.store(x.high.1, &mut high[at..]);
+        unit.store(x.low.1, &mut low[at..]);
+        unit.store(x.radius.1, &mut self.columns.radii[column][at..]);
     }
 }
 
@@ -170,27 +242,4 @@ fn narrow_into<T: Scalar, U: Unit<Float = f64>>(outputs: &mut [T], results: U::V
     for (slot, &result) in outputs[..U::WIDTH].iter_mut().zip(U::lanes(&results)) {
         *slot = T::narrow(result);
     }
-}
-
-#[inline(always)]
-fn load<U: Unit<Float = f64>>(
-    unit: U,
-    [high, low]: &[[f64; LONGEST]; 2],
-    radius: U::V,
-    at: usize,
-) -> Estimate<Vector<U>> {
-    Estimate::of_lanes(unit, [unit.load(&high[at..]), unit.load(&low[at..]), radius])
-}
-
-#[inline(always)]
-fn store<U: Unit<Float = f64>>(
-    x: Estimate<Vector<U>>,
-    [high, low]: &mut [[f64; LONGEST]; 2],
-    radii: &mut [f64; LONGEST],
-    at: usize,
-) {
-    let unit = x.high.0;
-    unit.store(x.high.1, &mut high[at..]);
-    unit.store(x.low.1, &mut low[at..]);
-    unit.store(x.radius.1, &mut radii[at..]);
 }

@@ -11,4 +11,5 @@ mod memory;
 mod process;
 mod protocol;
 mod results;
+mod system;
 mod thread;

@@ -20,10 +20,10 @@
 //! println!("{report}");
 //! ```
 
+#[doc(hidden)]
+pub mod __private;
 mod analysis;
 mod bound;
-#[doc(hidden)]
-pub mod carried;
 mod judge;
 mod number;
 mod report;

@@ -158,9 +158,9 @@ fn an_interrupt_still_gives_the_report() {
         .spawn()
         .unwrap();
     BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
-    Command::new("bash").args(["-c", &format!("kill -INT -- -{}", child.id())]).status().unwrap();
+    Command::new("bash").args(["-c", &format!("kill -TERM -- -{}", child.id())]).status().unwrap();
     let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(130));
+    assert_eq!(output.status.code(), Some(143));
     assert!(String::from_utf8_lossy(&output.stderr).contains("with error 1.000e0"));
 }
 

@@ -3,11 +3,15 @@
 mod baselines;
 mod branches;
 mod cases;
+mod escapes;
 mod fpbench;
+mod intrinsics;
 mod layouts;
+mod processes;
 mod refusals;
 mod reports;
 mod results;
 mod suggestions;
+mod toolchains;
 mod tracking;
 mod workspace;

@@ -147,3 +147,36 @@ fn a_remainder_keeps_the_error_of_its_dividend() {
     assert_eq!(run.stdout.trim(), "10 10.5");
     assert_eq!(report["results"][0]["worst"]["error"], 1.0);
 }
+
+/// The linker counts its attempts at a module in a file, which is how it survives a crash of LLVM's.
+#[test]
+fn a_module_that_cannot_be_instrumented_runs_plain_and_fails_the_gate() {
+    let user =
+        Workspace::with_main("crashing", "fn main() { println!(\"{}\", thirds::third(1.0)); }");
+    user.manifest("[dependencies]\nthirds.path = 'thirds'");
+    user.write("thirds/Cargo.toml", "[package]\nname = 'thirds'\nedition = '2021'");
+    user.write("thirds/src/lib.rs", "pub fn third(x: f64) -> f64 { x / 3.0 }");
+    let _ = std::fs::remove_dir_all(user.root.join("target/twofold/objects"));
+    let relink = || {
+        std::fs::File::open(user.root.join("src/main.rs"))
+            .unwrap()
+            .set_modified(std::time::SystemTime::now())
+    };
+    relink().unwrap();
+    let tracked = user.tracked("run --digits 3").expect(0, &[]);
+    let files = walkdir::WalkDir::new(user.root.join("target/twofold/objects"))
+        .into_iter()
+        .map(|entry| entry.unwrap().into_path());
+    for file in files
+        .filter(|file| file.is_file() && file.to_string_lossy().contains("libthirds"))
+        .collect::<Vec<_>>()
+    {
+        std::fs::remove_file(&file).unwrap();
+        std::fs::write(file.with_extension("attempts"), "..").unwrap();
+    }
+    relink().unwrap();
+    let plain = user
+        .tracked("run --digits 3")
+        .expect(1, &["thirds/src/lib.rs:1  a module: LLVM crashed", "could not be tracked"]);
+    assert_eq!(plain.stdout, tracked.stdout);
+}

@@ -5,6 +5,7 @@
 
 mod audit;
 mod build;
+mod canary;
 mod files;
 mod instrument;
 mod judge;
@@ -23,13 +24,13 @@ use anyhow::{Result, bail};
 
 use crate::build::plan::Plan;
 use crate::build::workspace::Workspace;
-use crate::judge::Findings;
 use crate::judge::baseline::Baseline;
+use crate::judge::{Findings, Terms};
 use crate::options::{Command, Options, USAGE};
 
 /// The exit code when the budget is not met.
 const OVER_BUDGET: u8 = 1;
-/// The exit code when the program could not be run at all.
+/// The exit code when the program could not be run at all, or its records are incomplete.
 const TROUBLE: u8 = 2;
 
 fn main() -> ExitCode {
@@ -70,16 +71,19 @@ fn track(options: &Options) -> Result<ExitCode> {
     let baseline = options.baseline.as_deref().map(Baseline::read).transpose()?;
     let policy = judge::policy::Policy::new(options, &workspace, baseline.as_ref())?;
     let plan = Plan::new(options, &workspace, policy.rules())?;
+    canary::check(&plan)?;
+    plan.publish()?;
     let code = build::cargo(options, &plan);
     let runs = run::collect(&plan);
-    let (code, runs) = (code?, runs?);
+    let code = code?;
+    let runs = runs?;
     if runs.is_empty() && code != 0 {
         if system::was_interrupted() {
             return Ok(code.into());
         }
         bail!("the crate does not build by itself, or cargo refused its arguments");
     }
-    let mut findings = Findings::new(runs, options, &plan, &policy, baseline.as_ref());
+    let mut findings = Findings::new(runs, &Terms::of(options, &plan), &policy, baseline.as_ref());
     if code == 0
         && findings.results.is_empty()
         && findings.operations_run == 0
@@ -91,12 +95,18 @@ fn track(options: &Options) -> Result<ExitCode> {
     report::print(&mut findings, options, &workspace)?;
     if let Some(path) = options.save_baseline.as_ref() {
         match code {
-            0 if !findings.results.is_empty() => Baseline::of(&findings).write(path)?,
+            0 if !findings.results.is_empty() && findings.gaps.is_empty() => {
+                Baseline::of(&findings).write(path)?
+            }
             _ => eprintln!(
-                "warning: {} was not written, since the run failed or judged nothing",
+                "warning: {} was not written, since the run failed, judged nothing or is incomplete",
                 path.display()
             ),
         }
     }
-    Ok(if code == 0 && findings.fails() { OVER_BUDGET } else { code }.into())
+    Ok(ExitCode::from(match code {
+        0 if !findings.gaps.is_empty() => TROUBLE,
+        0 if findings.fails() => OVER_BUDGET,
+        _ => code,
+    }))
 }

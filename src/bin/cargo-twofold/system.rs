@@ -3,16 +3,20 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 use std::{env, fs};
 
 use anyhow::{Result, ensure};
+
+use crate::protocol::hooks::INTERPOSED;
 
 pub const RUNTIME: (&str, &[u8]) =
     ("libtwofold_runtime.so", include_bytes!(concat!(env!("OUT_DIR"), "/runtime.so")));
 pub const UNFOLD: (&str, &[u8]) =
     ("libtwofold_unfold.so", include_bytes!(concat!(env!("OUT_DIR"), "/unfold.so")));
-pub const PRECISION_OBJECT: &str = "precision.o";
+const PRECISION_OBJECT: &str = "precision.o";
+pub const PRECISION_SYMBOL: &str = "__twofold_precision";
 /// The section of the constructors that run before all others.
 pub const FIRST_CONSTRUCTORS: &str = ".init_array.00000";
 pub const LLVM_ARCHITECTURE: &str = if cfg!(target_arch = "aarch64") { "AArch64" } else { "X86" };
@@ -75,8 +79,8 @@ pub fn preload_unfold(command: &mut Command, tools: &Path) {
         .env("LD_PRELOAD", joined("LD_PRELOAD", UNFOLD.0.as_ref()));
 }
 
-/// What a link needs besides its `own` arguments.
-pub fn link_arguments(tools: &Path, own: &[OsString]) -> Result<Vec<OsString>> {
+/// Adds what a tracked link needs to its `own` arguments.
+pub fn add_link_arguments(tools: &Path, own: &mut Vec<OsString>) -> Result<()> {
     ensure!(
         !own.iter().any(|argument| argument == "-static-pie" || argument == "-static"),
         "a static program cannot be tracked: leave out `+crt-static`"
@@ -94,16 +98,29 @@ pub fn link_arguments(tools: &Path, own: &[OsString]) -> Result<Vec<OsString>> {
             )?;
         }
     }
+    if own.iter().any(|argument| argument == "-shared") {
+        own.extend(INTERPOSED.map(|name| format!("-Wl,--wrap={name}").into()));
+    }
+    // The runtime stands in for some of the C library's functions, and so comes before it.
+    let is_of_system =
+        |argument: &OsString| ["-lgcc_s", "-lpthread", "-lc"].iter().any(|name| argument == name);
+    let position = own.iter().position(is_of_system).unwrap_or(own.len());
+    own.splice(
+        position..position,
+        [tools.join(PRECISION_OBJECT).into(), "-ltwofold_runtime".into()],
+    );
     let flags = [
-        "-Wl,--wrap=pthread_attr_setstacksize,--export-dynamic-symbol=__twofold_channel,-z,nodelete",
-        "-ltwofold_runtime",
+        "-Wl,--export-dynamic-symbol=__twofold_channel,-z,nodelete",
         "-Xlinker",
         "-rpath",
         "-Xlinker",
     ];
-    let (start, end) =
-        ([tools.join(PRECISION_OBJECT).into(), "-L".into(), tools.into()], [tools.into()]);
-    Ok(start.into_iter().chain(flags.map(OsString::from)).chain(end).collect())
+    own.extend(flags.map(OsString::from).into_iter().chain([
+        tools.into(),
+        "-L".into(),
+        tools.into(),
+    ]));
+    Ok(())
 }
 
 /// Whether the runtime's quicker operators can run here.
@@ -131,6 +148,14 @@ pub fn was_interrupted() -> bool {
     INTERRUPTED.load(Ordering::Relaxed)
 }
 
+/// The signals that have come and are not yet passed on, a bit for each. The terminal's are not among
+/// them, since the children have those too.
+static SIGNALS: AtomicU64 = AtomicU64::new(0);
+
+/// The same for those that this process's `relay` sent.
+static RELAYED: AtomicU64 = AtomicU64::new(0);
+static RELAY: AtomicU64 = AtomicU64::new(0);
+
 pub use self::calls::*;
 
 #[cfg(target_os = "linux")]
@@ -149,21 +174,36 @@ mod calls {
         status.signal()
     }
 
-    /// Ctrl-C goes to the children too. They end, and this process stays to say what they found.
-    pub fn outlive_interrupts() {
-        extern "C" fn note(_: i32) {
-            INTERRUPTED.store(true, Ordering::Relaxed);
+    /// A signal is meant for the program. This process stays, to say what that found.
+    pub fn relay_signals() {
+        extern "C" fn note(signal: i32, info: &libc::siginfo_t, _: usize) {
+            INTERRUPTED
+                .fetch_or([libc::SIGINT, libc::SIGTERM].contains(&signal), Ordering::Relaxed);
+            // SAFETY: a signal that is not the kernel's has a sender.
+            let sender = (info.si_code != libc::SI_KERNEL).then(|| unsafe { info.si_pid() } as u64);
+            if let Some(sender) = sender {
+                let signals =
+                    if sender == RELAY.load(Ordering::Relaxed) { &RELAYED } else { &SIGNALS };
+                signals.fetch_or(1 << signal, Ordering::Relaxed);
+            }
         }
-        for signal in [libc::SIGINT, libc::SIGTERM] {
-            // SAFETY: the handler only stores to an atomic.
-            unsafe { libc::signal(signal, note as *const () as usize) };
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1, libc::SIGUSR2] {
+            // SAFETY: the handler only stores to atomics. A signal that is ignored stays so for the program.
+            unsafe {
+                let mut action: libc::sigaction = std::mem::zeroed();
+                libc::sigaction(signal, std::ptr::null(), &raw mut action);
+                if action.sa_sigaction != libc::SIG_IGN {
+                    action.sa_sigaction = note as *const () as usize;
+                    action.sa_flags = libc::SA_SIGINFO | libc::SA_RESTART;
+                    libc::sigaction(signal, &raw const action, std::ptr::null_mut());
+                }
+            }
         }
     }
 
-    /// Passes an interrupt on, in case it went to this process alone.
-    pub fn interrupt(process: u32) {
+    pub fn send(process: u32, signal: i32) {
         // SAFETY: it is a child that has not been waited for.
-        unsafe { libc::kill(process as i32, libc::SIGINT) };
+        unsafe { libc::kill(process as i32, signal) };
     }
 
     /// Ends this process as its child ended, so that cargo says the same of it.
@@ -218,8 +258,8 @@ mod calls {
     pub fn signal_of(_: ExitStatus) -> Option<i32> {
         None
     }
-    pub fn outlive_interrupts() {}
-    pub fn interrupt(_: u32) {}
+    pub fn relay_signals() {}
+    pub fn send(_: u32, _: i32) {}
     pub fn die_like(_: ExitStatus) {}
     pub fn prepare_program(_: &mut Command) {}
     pub fn is_in_c_library(_: &str) -> bool {
@@ -227,14 +267,18 @@ mod calls {
     }
 }
 
-/// Waits for `child`, or until `deadline` has passed. Interrupts are passed on.
+/// Waits for `child`, or until `deadline` has passed, and passes signals on to it. `relay` is the
+/// process that does the same for this one.
 pub fn wait(
     child: &mut std::process::Child,
-    deadline: Option<std::time::Instant>,
+    deadline: Option<Instant>,
+    relay: Option<u32>,
 ) -> Result<Option<ExitStatus>> {
-    use std::time::{Duration, Instant};
+    /// The relay has passed a signal on within this time.
+    const RELAY_TIME: Duration = Duration::from_millis(200);
 
-    let (start, mut interrupted_at) = (Instant::now(), None);
+    RELAY.store(relay.map_or(u64::MAX, u64::from), Ordering::Relaxed);
+    let start = Instant::now();
     loop {
         if let Some(status) = child.try_wait()? {
             return Ok(Some(status));
@@ -244,15 +288,34 @@ pub fn wait(
             child.wait()?;
             return Ok(None);
         }
-        // From a terminal the child has had the signal already, and may be winding up.
-        let is_overdue = was_interrupted()
-            && interrupted_at.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1);
-        if is_overdue {
-            interrupt(child.id());
-            interrupted_at = Some(Instant::now() + Duration::from_secs(1 << 20));
+        if SIGNALS.load(Ordering::Relaxed) | RELAYED.load(Ordering::Relaxed) != 0 {
+            relay.inspect(|_| std::thread::sleep(RELAY_TIME));
+            // One that came both ways went to the whole group, so the child has it already.
+            let signals = SIGNALS.swap(0, Ordering::Relaxed) ^ RELAYED.swap(0, Ordering::Relaxed);
+            (1..64)
+                .filter(|signal| signals >> signal & 1 == 1)
+                .for_each(|signal| send(child.id(), signal));
         }
         std::thread::sleep(
             (start.elapsed() / 16).clamp(Duration::from_micros(200), Duration::from_millis(20)),
         );
+    }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+    use crate::protocol::hooks::Hook;
+
+    #[test]
+    fn the_runtime_exports_every_hook_and_stand_in() {
+        let hooks = Hook::all().map(|hook| hook.signature().symbol);
+        for symbol in hooks.chain(INTERPOSED.map(|name| format!("__wrap_{name}"))) {
+            let name = format!("{symbol}\0");
+            assert!(
+                RUNTIME.1.windows(name.len()).any(|bytes| bytes == name.as_bytes()),
+                "{symbol}"
+            );
+        }
     }
 }

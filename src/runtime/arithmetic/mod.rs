@@ -1,15 +1,19 @@
 //! An operation of the program: its error, its bound and its blame.
 
 pub mod bits;
+pub mod cuts;
 pub mod special;
 
-use twofold::trace::carried::{self, Carried, Op, weight_of};
+use twofold::trace::__private::{self as rules, Carried, Op, weight_of};
 
 use crate::blame::carried::heritage;
 use crate::blame::cause::{self, Cause};
 use crate::blame::tape::{BY_TEST, SINGLE};
+use crate::protocol::blame::Role;
 use crate::protocol::context::Context;
+use crate::protocol::kinds::EventKind;
 use crate::protocol::twin::{Mark, Number, Width};
+use crate::results::handover::{consume, is_distance};
 use crate::thread::Thread;
 
 #[inline(always)]
@@ -38,185 +42,186 @@ fn absorbs<W: Width>(a: Carried, b: Carried) -> bool {
     is_lost(a, b) | is_lost(b, a)
 }
 
-impl Thread {
-    /// The program found the result of `op` to be `value`. A precise run may have it go on with another.
-    #[inline(always)]
-    pub fn operate<W: Width, const N: usize>(
-        &mut self,
-        op: Op,
-        context: Context,
-        operands: [Number; N],
-        value: W,
-    ) -> Number {
-        if context.has(Context::SKIPPED) {
-            return self.skip(context, &{ operands }, value.widen());
-        }
-        let stamp = self.consume(context, &operands);
-        let (a, b) = (operands[0].carried, operands[N - 1].carried);
-        let weight = weight_of(op, a, b);
-        let mut carried = [a; N];
-        for index in 1..N {
-            carried[index] = operands[index].carried;
-        }
-        let mut result = Carried::after(op, carried, value, weight);
-        if matches!(op, Op::Add | Op::Sub) {
-            if is_of_itself(op, a, b, result) {
-                result = Carried::exact(result.value);
-            }
-            if self.rounds_by_magic::<W>(op, a, b) {
-                let error = a.error.round_ties_even();
-                let may_cross = (a.error - error).abs() + a.radius > 0.5;
-                let carried = Carried::within::<W>(result.value, error, may_cross.into());
-                return self.originate(
-                    Cause::new(context, Op::RoundTiesEven as u8),
-                    context,
-                    carried,
-                );
-            }
-            self.test.note_absorption(absorbs::<W>(a, b));
-        } else if N == 1 && result.radius == f64::INFINITY {
-            result = Carried::at_edge::<W>(op, a, result.value).unwrap_or(result);
-        }
-        let flags = width_flag::<W>() | if context.has(Context::TESTING) { BY_TEST } else { 0 };
-        self.tape.push(Cause::new(context, op as u8), &operands, result.pair(), flags);
-        if !(result.radius < f64::INFINITY && value.abs() >= W::min_positive_value()) {
-            twofold::trace::carried::cold_path();
-            if let Some(unusual) = self.unusual::<W>(op, context, &{ operands }, result, stamp) {
-                return unusual;
-            }
-        }
-        let here = Cause::new(context, op as u8).id();
-        let (source, mut amplifier, is_amplified) =
-            heritage::<W, N>(op, here, &operands, result, weight);
-        if is_amplified {
-            amplifier = match op {
-                Op::Add | Op::Sub
-                    if self.is_distance(context, [operands[0].mark, operands[N - 1].mark]) =>
-                {
-                    Cause::new(context, cause::DISTANCE).id()
-                }
-                Op::Sqrt | Op::Hypot if cause::is_distance(amplifier) => amplifier,
-                _ => here,
-            };
-        }
-        Number { carried: result, mark: Mark::new(source, amplifier, stamp) }
+/// The program found the result of `op` to be `value`. A precise run may have it go on with another.
+#[inline(always)]
+pub fn operate<W: Width, const N: usize>(
+    thread: &mut Thread,
+    op: Op,
+    context: Context,
+    operands: [Number; N],
+    value: W,
+) -> Number {
+    if context.has(Context::SKIPPED) {
+        return skip(thread, context, &{ operands }, value.widen());
     }
-
-    /// Whether this is the second step of `(x + 2^52) - 2^52` or its kin, whose rounding is the point
-    /// and no error.
-    #[inline(always)]
-    fn rounds_by_magic<W: Width>(&self, op: Op, a: Carried, b: Carried) -> bool {
-        let shift = if op == Op::Add { -b.value } else { b.value };
-        let units = shift.abs() * W::epsilon().widen();
-        (units == 1.0 || units == 1.5)
-            && b.error == 0.0
-            && self.tape.has_just_shifted(a.pair(), shift)
+    let stamp = consume(thread, context, &operands);
+    let (a, b) = (operands[0].carried, operands[N - 1].carried);
+    let weight = weight_of(op, a, b);
+    let mut carried = [a; N];
+    for index in 1..N {
+        carried[index] = operands[index].carried;
     }
-
-    /// [`Self::operate`] for the four operators where nothing is out of the ordinary, which is most
-    /// of a program's work. It makes no call, and on `None` it has changed nothing.
-    #[inline(always)]
-    pub fn operate_quickly<W: Width>(
-        &mut self,
-        op: Op,
-        context: Context,
-        operands: [Number; 2],
-    ) -> Option<Number> {
-        let ([a, b], cause) =
-            ([operands[0].carried, operands[1].carried], Cause::new(context, op as u8));
-        let (here, weight) = (cause.known_id()?, weight_of(op, a, b));
-        let result = Carried::quickly::<W>(op, a, b, weight)?;
-        let (source, amplifier, is_amplified) =
-            heritage::<W, 2>(op, here, &operands, result, weight);
-        let is_sum = matches!(op, Op::Add | Op::Sub);
-        if is_amplified | (is_sum && is_of_itself(op, a, b, result) | absorbs::<W>(a, b))
-            || !self.tape.has_room()
-        {
-            return None;
+    let mut result = Carried::after(op, carried, value, weight);
+    if matches!(op, Op::Add | Op::Sub) {
+        if is_of_itself(op, a, b, result) {
+            result = Carried::exact(result.value);
         }
-        let stamp = self.test.consume_quickly(context, &operands)?;
-        self.tape.push(cause, &operands, result.pair(), width_flag::<W>());
-        Some(Number { carried: result, mark: Mark::new(source, amplifier, stamp) })
-    }
-
-    /// Notes what went wrong, if anything did, and returns the result if its error is unknown.
-    #[inline(never)]
-    fn unusual<W: Width>(
-        &mut self,
-        op: Op,
-        context: Context,
-        operands: &[Number],
-        result: Carried,
-        stamp: u8,
-    ) -> Option<Number> {
-        if result.value == 0.0 && result.error == 0.0 && result.radius < f64::INFINITY {
-            return None;
-        }
-        let unknown = operands.iter().find(|x| x.carried.radius == f64::INFINITY);
-        if self.has_flipped && unknown.is_none() && !result.value.is_finite() {
-            // The values were not made for this path: the root of a discriminant is now taken.
-            let carried = Carried::recomputed::<W>(
-                op,
-                &operands.iter().map(|x| x.carried).collect::<Vec<_>>(),
+        if rounds_by_magic::<W>(thread, op, a, b) {
+            let error = a.error.round_ties_even();
+            let may_cross = (a.error - error).abs() + a.radius > 0.5;
+            let carried = Carried::within::<W>(result.value, error, may_cross.into());
+            return originate(
+                thread,
+                Cause::new(context, Op::RoundTiesEven as u8),
+                context,
+                carried,
             );
-            if carried.value.is_finite() {
-                return Some(Number {
-                    carried,
-                    mark: Mark::new(Cause::new(context, op as u8).id(), 0, stamp),
-                });
-            }
         }
-        let was_put_in = |x: &Number| !x.carried.value.is_finite() && x.carried.radius == 0.0;
-        let is_unknown =
-            result.error.is_nan() || result.radius == f64::INFINITY && !result.value.is_finite();
-        if unknown.is_none() && is_unknown && operands.iter().any(was_put_in) {
-            // `min` and `max` ignore a NaN.
-            let chosen = operands.iter().find(|x| x.carried.value == result.value);
-            return Some(chosen.copied().unwrap_or(Number::given(result.value)));
-        }
-        let (here, pairs) = (
-            Cause::new(context, op as u8),
-            operands.iter().map(|x| x.carried.pair()).collect::<Vec<_>>(),
-        );
-        let fault = carried::fault(op, W::IS_SINGLE, &pairs, result.pair()).map(cause::fault_code);
-        if let Some(fault) = fault.filter(|_| !context.has(Context::TESTING)) {
-            let example = || carried::example(op.name(), &pairs, W::IS_SINGLE);
-            self.add_event(cause::FAULTS[usize::from(fault)], context, example);
-        }
-        let (source, fault) = match unknown {
-            _ if result.radius < f64::INFINITY => return None,
-            Some(operand) => (operand.mark.source(), operand.mark.amplifier()),
-            None => (here.id(), fault.unwrap_or(cause::UNCERTAIN)),
-        };
-        Some(Number { carried: result, mark: Mark::new(source, fault, stamp) })
+        thread.test.note_absorption(absorbs::<W>(a, b));
+    } else if N == 1 && result.radius == f64::INFINITY {
+        result = Carried::at_edge::<W>(op, a, result.value).unwrap_or(result);
     }
+    let flags = width_flag::<W>() | if context.has(Context::TESTING) { BY_TEST } else { 0 };
+    thread.tape.push(Cause::new(context, op as u8), &operands, result.pair(), flags);
+    if !(result.radius < f64::INFINITY && value.abs() >= W::min_positive_value()) {
+        twofold::trace::__private::cold_path();
+        if let Some(unusual) = unusual::<W>(thread, op, context, &{ operands }, result, stamp) {
+            return unusual;
+        }
+    }
+    let here = Cause::new(context, op as u8).id();
+    let (source, mut amplifier, is_amplified) =
+        heritage::<W, N>(op, here, &operands, result, weight);
+    if is_amplified {
+        amplifier = match op {
+            Op::Add | Op::Sub
+                if is_distance(thread, context, [operands[0].mark, operands[N - 1].mark]) =>
+            {
+                Cause::new(context, cause::DISTANCE).id()
+            }
+            Op::Sqrt | Op::Hypot if cause::is_distance(amplifier) => amplifier,
+            _ => here,
+        };
+    }
+    Number { carried: result, mark: Mark::new(source, amplifier, stamp) }
+}
 
-    /// Code that is left out computes exact numbers.
-    #[cold]
-    fn skip(&mut self, context: Context, operands: &[Number], value: f64) -> Number {
-        if operands.iter().any(|x| x.mark.source() != 0 && x.carried.error != 0.0) {
-            self.add_event("lost", context, || {
-                "into skipped code, whose results count as exact".into()
+/// Whether this is the second step of `(x + 2^52) - 2^52` or its kin, whose rounding is the point
+/// and no error.
+#[inline(always)]
+fn rounds_by_magic<W: Width>(thread: &Thread, op: Op, a: Carried, b: Carried) -> bool {
+    let shift = if op == Op::Add { -b.value } else { b.value };
+    let units = shift.abs() * W::epsilon().widen();
+    (units == 1.0 || units == 1.5)
+        && b.error == 0.0
+        && thread.tape.has_just_shifted(a.pair(), shift)
+}
+
+/// [`operate`] for the four operators where nothing is out of the ordinary, which is most
+/// of a program's work. It makes no call, and on `None` it has changed nothing.
+#[inline(always)]
+pub fn operate_quickly<W: Width>(
+    thread: &mut Thread,
+    op: Op,
+    context: Context,
+    operands: [Number; 2],
+) -> Option<Number> {
+    let ([a, b], cause) =
+        ([operands[0].carried, operands[1].carried], Cause::new(context, op as u8));
+    let (here, weight) = (cause.known_id()?, weight_of(op, a, b));
+    let result = Carried::quickly::<W>(op, a, b, weight)?;
+    let (source, amplifier, is_amplified) = heritage::<W, 2>(op, here, &operands, result, weight);
+    let is_sum = matches!(op, Op::Add | Op::Sub);
+    if is_amplified | (is_sum && is_of_itself(op, a, b, result) | absorbs::<W>(a, b))
+        || !thread.tape.has_room()
+    {
+        return None;
+    }
+    let stamp = thread.test.consume_quickly(context, &operands)?;
+    thread.tape.push(cause, &operands, result.pair(), width_flag::<W>());
+    Some(Number { carried: result, mark: Mark::new(source, amplifier, stamp) })
+}
+
+/// Notes what went wrong, if anything did, and returns the result if its error is unknown.
+#[inline(never)]
+fn unusual<W: Width>(
+    thread: &mut Thread,
+    op: Op,
+    context: Context,
+    operands: &[Number],
+    result: Carried,
+    stamp: u8,
+) -> Option<Number> {
+    if result.value == 0.0 && result.error == 0.0 && result.radius < f64::INFINITY {
+        return None;
+    }
+    let unknown = operands.iter().find(|x| x.carried.radius == f64::INFINITY);
+    if thread.has_flipped && unknown.is_none() && !result.value.is_finite() {
+        // The values were not made for this path: the root of a discriminant is now taken.
+        let carried =
+            Carried::recomputed::<W>(op, &operands.iter().map(|x| x.carried).collect::<Vec<_>>());
+        if carried.value.is_finite() {
+            return Some(Number {
+                carried,
+                mark: Mark::new(Cause::new(context, op as u8).id(), 0, stamp),
             });
         }
-        Number::given(value)
     }
+    let was_put_in = |x: &Number| !x.carried.value.is_finite() && x.carried.radius == 0.0;
+    let is_unknown =
+        result.error.is_nan() || result.radius == f64::INFINITY && !result.value.is_finite();
+    if unknown.is_none() && is_unknown && operands.iter().any(was_put_in) {
+        // `min` and `max` ignore a NaN.
+        let chosen = operands.iter().find(|x| x.carried.value == result.value);
+        return Some(chosen.copied().unwrap_or(Number::given(result.value)));
+    }
+    let (here, pairs) = (
+        Cause::new(context, op as u8),
+        operands.iter().map(|x| x.carried.pair()).collect::<Vec<_>>(),
+    );
+    let fault = rules::fault(op, W::IS_SINGLE, &pairs, result.pair()).map(cause::fault_of);
+    if let Some((_, event)) = fault.filter(|_| !context.has(Context::TESTING)) {
+        let example = || rules::example(op.name(), &pairs, W::IS_SINGLE);
+        thread.add_event(event, context, example);
+    }
+    let (source, fault) = match unknown {
+        _ if result.radius < f64::INFINITY => return None,
+        Some(operand) => (operand.mark.source(), operand.mark.amplifier()),
+        None => (here.id(), fault.map_or(Role::Uncertain, |(role, _)| role).fault_code()),
+    };
+    Some(Number { carried: result, mark: Mark::new(source, fault, stamp) })
+}
 
-    /// The cast of an integer of that `magnitude`.
-    pub fn integer<W: Width>(&mut self, context: Context, magnitude: u128, value: W) -> Number {
-        let error = magnitude.wrapping_sub(value.widen().abs() as u128) as i128 as f64
-            * value.widen().signum();
-        if error == 0.0 || context.has(Context::SKIPPED) {
-            return Number::given(value.widen());
-        }
-        let carried = Carried::within::<W>(value.widen(), error, 0.0);
-        self.originate(Cause::new(context, Op::Convert as u8), context, carried)
+/// Code that is left out computes exact numbers.
+#[cold]
+fn skip(thread: &mut Thread, context: Context, operands: &[Number], value: f64) -> Number {
+    if operands.iter().any(|x| x.mark.source() != 0 && x.carried.error != 0.0) {
+        thread.add_event(EventKind::Lost, context, || {
+            "into skipped code, whose results count as exact".into()
+        });
     }
+    Number::given(value)
+}
 
-    /// A number whose error is all due to `cause`.
-    fn originate(&mut self, cause: Cause, context: Context, carried: Carried) -> Number {
-        let fault = if carried.radius < f64::INFINITY { 0 } else { cause::UNCERTAIN };
-        self.tape.push(cause, &[Number::given(carried.value + carried.error)], carried.pair(), 0);
-        Number { carried, mark: Mark::new(cause.id(), fault, self.consume(context, &[])) }
+/// The cast of an integer of that `magnitude`.
+pub fn integer<W: Width>(
+    thread: &mut Thread,
+    context: Context,
+    magnitude: u128,
+    value: W,
+) -> Number {
+    let error =
+        magnitude.wrapping_sub(value.widen().abs() as u128) as i128 as f64 * value.widen().signum();
+    if error == 0.0 || context.has(Context::SKIPPED) {
+        return Number::given(value.widen());
     }
+    let carried = Carried::within::<W>(value.widen(), error, 0.0);
+    originate(thread, Cause::new(context, Op::Convert as u8), context, carried)
+}
+
+/// A number whose error is all due to `cause`.
+fn originate(thread: &mut Thread, cause: Cause, context: Context, carried: Carried) -> Number {
+    let fault = if carried.radius < f64::INFINITY { 0 } else { Role::Uncertain.fault_code() };
+    thread.tape.push(cause, &[Number::given(carried.value + carried.error)], carried.pair(), 0);
+    Number { carried, mark: Mark::new(cause.id(), fault, consume(thread, context, &[])) }
 }

@@ -1,11 +1,13 @@
 //! Functions of the C library and the libm crate that the twofold library does not have.
 
-use twofold::trace::carried::{Carried, Op};
+use twofold::trace::__private::{Carried, Op};
 
+use super::{operate, originate};
 use crate::blame::cause::Cause;
 use crate::protocol::SPECIAL_FUNCTIONS;
 use crate::protocol::context::Context;
 use crate::protocol::twin::{Number, Width};
+use crate::results::handover::consume;
 use crate::thread::Thread;
 
 // SAFETY: these are C's functions of floats, with their signatures. Only `lgamma_r` writes, to its second argument.
@@ -22,91 +24,91 @@ unsafe extern "C" {
 /// What glibc documents for these, with room to spare.
 const ULPS: f64 = 16.0;
 
-impl Thread {
-    /// `second` is the function's integer argument or its divisor, if it has one.
-    pub fn special<W: Width>(
-        &mut self,
-        code: u8,
-        context: Context,
-        [x, second]: [Number; 2],
-        value: W,
-    ) -> Number {
-        let integer = second.carried.value;
-        let (name, order) = (SPECIAL_FUNCTIONS[usize::from(code) - Op::ALL.len()], integer as i32);
-        let function = |x: f64| match name {
-            "erf" => erf(x),
-            "erfc" => erfc(x),
-            "tgamma" => tgamma(x),
-            "lgamma" => lgamma_r(x, &mut 0),
-            "j0" | "j1" => jn((name == "j1").into(), x),
-            "y0" | "y1" => yn((name == "y1").into(), x),
-            "jn" => jn(order, x),
-            _ => yn(order, x),
+/// `second` is the function's integer argument or its divisor, if it has one.
+pub fn special<W: Width>(
+    thread: &mut Thread,
+    code: u8,
+    context: Context,
+    [x, second]: [Number; 2],
+    value: W,
+) -> Number {
+    let integer = second.carried.value;
+    let (name, order) = (SPECIAL_FUNCTIONS[usize::from(code) - Op::ALL.len()], integer as i32);
+    let function = |x: f64| match name {
+        "erf" => erf(x),
+        "erfc" => erfc(x),
+        "tgamma" => tgamma(x),
+        "lgamma" => lgamma_r(x, &mut 0),
+        "j0" | "j1" => jn((name == "j1").into(), x),
+        "y0" | "y1" => yn((name == "y1").into(), x),
+        "jn" => jn(order, x),
+        _ => yn(order, x),
+    };
+    let scaled = |scale: f64| {
+        let Carried { error, radius, sample, .. } = x.carried;
+        let carried = Carried {
+            value: value.widen(),
+            error: error * scale,
+            radius: radius * scale,
+            sample: sample * scale,
         };
-        let scaled = |scale: f64| {
-            let Carried { error, radius, sample, .. } = x.carried;
-            let carried = Carried {
-                value: value.widen(),
-                error: error * scale,
-                radius: radius * scale,
-                sample: sample * scale,
-            };
-            if (carried.error + carried.radius).is_nan() {
-                Carried::unknown(value.widen())
+        if (carried.error + carried.radius).is_nan() {
+            Carried::unknown(value.widen())
+        } else {
+            carried
+        }
+    };
+    let carried = match name {
+        "exp10" => return operate(thread, Op::Pow, context, [Number::given(10.0), x], value),
+        _ if context.has(Context::SKIPPED) => return Number::given(value.widen()),
+        "ldexp" if integer.abs() < f64::from(-W::LEAST_EXPONENT) - 53.0 => {
+            return operate(thread, Op::Mul, context, [x, Number::given(integer.exp2())], value);
+        }
+        "remainder" => {
+            // It is x - n·y for a whole n, without any rounding.
+            let times = ((value.widen() - x.carried.value) / second.carried.value).round();
+            let times = if times.abs() * W::epsilon().widen() < 0.25 {
+                Carried::exact(times)
             } else {
-                carried
-            }
-        };
-        let carried = match name {
-            "exp10" => return self.operate(Op::Pow, context, [Number::given(10.0), x], value),
-            _ if context.has(Context::SKIPPED) => return Number::given(value.widen()),
-            "ldexp" if integer.abs() < f64::from(-W::LEAST_EXPONENT) - 53.0 => {
-                return self.operate(Op::Mul, context, [x, Number::given(integer.exp2())], value);
-            }
-            "remainder" => {
-                // It is x - n·y for a whole n, without any rounding.
-                let times = ((value.widen() - x.carried.value) / second.carried.value).round();
-                let times = if times.abs() * W::epsilon().widen() < 0.25 {
-                    Carried::exact(times)
-                } else {
-                    Carried::unknown(times)
-                };
-                let is_exact = x.carried.error == 0.0
-                    && second.carried.error == 0.0
-                    && x.carried.radius + second.carried.radius == 0.0;
-                if !is_exact {
-                    return self.operate(
-                        Op::MulAdd,
-                        context,
-                        [
-                            Number {
-                                carried: times,
-                                ..if times.radius == 0.0 { Number::default() } else { x }
-                            },
-                            second,
-                            x,
-                        ],
-                        value,
-                    );
-                }
-                Carried::exact(value.widen())
-            }
-            _ if x.carried.radius == f64::INFINITY => Carried::unknown(value.widen()),
-            "nextafter" => scaled(1.0),
-            "ldexp" | "frexp" if !x.carried.value.is_normal() => scaled(1.0),
-            "ldexp" | "frexp" => scaled(value.widen() / x.carried.value),
-            _ => {
-                self.consume(context, &[x]);
-                let has_zeros = name.starts_with(['j', 'y']);
-                return self.originate(
-                    Cause::new(context, code),
+                Carried::unknown(times)
+            };
+            let is_exact = x.carried.error == 0.0
+                && second.carried.error == 0.0
+                && x.carried.radius + second.carried.radius == 0.0;
+            if !is_exact {
+                return operate(
+                    thread,
+                    Op::MulAdd,
                     context,
-                    sampled(function, x.carried, value, has_zeros),
+                    [
+                        Number {
+                            carried: times,
+                            ..if times.radius == 0.0 { Number::default() } else { x }
+                        },
+                        second,
+                        x,
+                    ],
+                    value,
                 );
             }
-        };
-        Number { carried, ..x }
-    }
+            Carried::exact(value.widen())
+        }
+        _ if x.carried.radius == f64::INFINITY => Carried::unknown(value.widen()),
+        "nextafter" => scaled(1.0),
+        "ldexp" | "frexp" if !x.carried.value.is_normal() => scaled(1.0),
+        "ldexp" | "frexp" => scaled(value.widen() / x.carried.value),
+        _ => {
+            consume(thread, context, &[x]);
+            let has_zeros = name.starts_with(['j', 'y']);
+            return originate(
+                thread,
+                Cause::new(context, code),
+                context,
+                sampled(function, x.carried, value, has_zeros),
+            );
+        }
+    };
+    Number { carried, ..x }
 }
 
 /// The error from the `f64` function around the corrected operand. Its own rounding is not known,

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use twofold::trace::carried::{Carried, Op};
+use twofold::trace::__private::{Carried, Op};
 
 use super::cause;
 use crate::protocol::twin::{Number, Width};

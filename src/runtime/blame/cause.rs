@@ -1,14 +1,14 @@
 //! An operation at a site, and the short id by which a twin remembers it.
 
-use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use twofold::trace::__private::Op;
 use twofold::trace::FaultKind;
-use twofold::trace::carried::Op;
 
-use crate::process;
 use crate::protocol::SPECIAL_FUNCTIONS;
+use crate::protocol::blame::Role;
 use crate::protocol::context::Context;
+use crate::protocol::kinds::EventKind;
 use crate::protocol::twin::Mark;
 
 /// A context's two sites, and a code: an `Op`, a special function, or one of those below.
@@ -19,21 +19,18 @@ pub struct Cause(u64);
 pub const CONSTANT: u8 = 128;
 /// A subtraction by which a test measures a result.
 pub const DISTANCE: u8 = 129;
-/// A float that was put together from the bits of another.
-pub const REBUILT: u8 = 130;
+/// An operation on the bits of a float.
+pub const BITS: u8 = 130;
 /// A call of code that is not tracked.
 pub const CALL: u8 = 131;
 
-/// Why an error is unknown. Such a number has this in place of its amplifier.
-pub const FAULTS: [&str; 6] = ["unseen", "uncertain", "overflow", "underflow", "nan", "domain"];
-pub const UNCERTAIN: u16 = 1;
-
-pub fn fault_code(kind: FaultKind) -> u16 {
+/// As a reason for an unknown error, and as an event.
+pub fn fault_of(kind: FaultKind) -> (Role, EventKind) {
     match kind {
-        FaultKind::Overflow => 2,
-        FaultKind::Underflow => 3,
-        FaultKind::NaN | FaultKind::Input => 4,
-        _ => 5,
+        FaultKind::Overflow => (Role::Overflow, EventKind::Overflow),
+        FaultKind::Underflow => (Role::Underflow, EventKind::Underflow),
+        FaultKind::NaN | FaultKind::Input => (Role::NaN, EventKind::NaN),
+        _ => (Role::Domain, EventKind::Domain),
     }
 }
 
@@ -80,7 +77,6 @@ impl Cause {
         let special = || SPECIAL_FUNCTIONS.get(usize::from(self.code()) - Op::ALL.len()).copied();
         match self.code() {
             DISTANCE => "-",
-            REBUILT => "from_bits",
             _ => self.op().map(Op::name).or_else(special).unwrap_or_default(),
         }
     }
@@ -122,13 +118,5 @@ impl Cause {
         let mut slots =
             (0..32).map(|step| self.slot() ^ step).filter(|&slot| slot > usize::from(SOMEWHERE));
         slots.find(is_taken).filter(|_| self.0 != 0).map_or(SOMEWHERE, |slot| slot as u16)
-    }
-}
-
-/// The journal's fields: both sites and the operation.
-impl fmt::Display for Cause {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [near, own] = [self.context().near(), self.context().own()].map(process::named);
-        write!(f, "{near}\t{own}\t{}", self.operation())
     }
 }

@@ -1,32 +1,29 @@
 //! The operations behind the worst result of each line at fault. The command tries its fixes on them.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
-use std::sync::Mutex;
 
 use twofold::Tf64;
-use twofold::trace::carried::WordMap;
+use twofold::trace::__private::WordMap;
 
 use super::cause::Cause;
 use super::tape::{BY_TEST, Entry, Finding, SINGLE, Tape, identity};
-use crate::process::{self, locked};
+use crate::process::{self, journal};
+use crate::protocol::blame::{Severity, at_fault};
+use crate::protocol::record::{self, Owner, Pair, Record, Step};
 use crate::protocol::twin::{Mark, Number};
+use crate::system::lock::Lock;
 
 const MOST_EXHIBITS: usize = 128;
 const MOST_STEPS: usize = 1 << 19;
 /// How far back the operands of a line's other runs are followed.
 const SAMPLE_DEPTH: u32 = 8;
 
-/// As the command ranks results: over budget, the digits lost, surely so, and the relative error.
-pub type Severity = (bool, u32, bool, f64);
-
 /// Operations with their third operands, latest first.
 type Steps = Vec<(Entry, Entry)>;
 
 struct Exhibit {
     severity: Severity,
-    /// The start of its record.
-    owner: String,
+    owner: Owner,
     result: Tf64,
     steps: Steps,
     /// The operations that amplified, and other runs of them.
@@ -35,7 +32,7 @@ struct Exhibit {
 }
 
 /// By the site at fault, and whether it is a branch.
-static EXHIBITS: Mutex<BTreeMap<(u32, bool), Exhibit>> = Mutex::new(BTreeMap::new());
+static EXHIBITS: Lock<BTreeMap<(u32, bool), Exhibit>> = Lock::new(BTreeMap::new());
 
 /// Those behind `result` if there is one, and those behind the 1st, 2nd, 4th... latest run of a suspect.
 fn select(tape: &Tape, result: Option<Tf64>, suspects: &[Cause]) -> Steps {
@@ -76,26 +73,16 @@ fn operands(entry: &Entry, third: &Entry) -> impl Iterator<Item = (Tf64, bool)> 
         .into_iter()
 }
 
-/// Keeps them if the result is the worst so far of its line at fault. A branch has that line as `site`.
-pub fn offer(
-    tape: &Tape,
-    number: &Number,
-    findings: &[Finding],
-    site: Option<u32>,
-    severity: Severity,
-    owner: String,
-) {
-    let is_source =
-        |finding: &&Finding| matches!(finding.role, "rounding" | "constant" | "earlier");
-    let suspects = Vec::from_iter(
-        findings.iter().filter(|finding| !is_source(finding)).map(|finding| finding.cause),
-    );
-    let at_fault = suspects
-        .first()
-        .or(findings.first().map(|finding| &finding.cause))
-        .map(|cause| cause.context().near());
-    let Some(key) = site.or(at_fault).map(|at| (at, site.is_some())) else { return };
-    let mut exhibits = locked(&EXHIBITS);
+/// Keeps them if the result is the worst so far of its line at fault.
+pub fn offer(tape: &Tape, number: &Number, findings: &[Finding], severity: Severity, owner: Owner) {
+    let suspects = findings.iter().filter(|finding| !finding.role.is_source());
+    let suspects = Vec::from_iter(suspects.map(|finding| finding.cause));
+    let key = match (owner, at_fault(findings, |finding| finding.role)) {
+        (Owner::Side { branch, .. }, _) => (branch, true),
+        (Owner::Tally(_), Some(finding)) => (finding.cause.context().near(), false),
+        (Owner::Tally(_), None) => return,
+    };
+    let mut exhibits = EXHIBITS.lock();
     let has_room = || {
         exhibits.len() < MOST_EXHIBITS
             && exhibits.values().map(|exhibit| exhibit.steps.len()).sum::<usize>() < MOST_STEPS
@@ -110,7 +97,8 @@ pub fn offer(
 
 /// Adds the runs that a thread had last, which may have come after the result.
 pub fn sample(tape: &Tape) {
-    for exhibit in locked(&EXHIBITS)
+    for exhibit in EXHIBITS
+        .lock()
         .values_mut()
         .filter(|exhibit| exhibit.samples.len() < 4 && !exhibit.suspects.is_empty())
     {
@@ -120,31 +108,27 @@ pub fn sample(tape: &Tape) {
     }
 }
 
-/// A record has the result, and then the steps in order. An empty field ends each group of samples.
-pub fn flush() {
-    let bits = |x: Tf64| format!("{:x} {:x}", x.value().to_bits(), x.error().to_bits());
-    for exhibit in std::mem::take(&mut *locked(&EXHIBITS)).into_values() {
-        let mut record = format!("{}\t{}", exhibit.owner, bits(exhibit.result));
-        for steps in exhibit.samples.iter().chain([&exhibit.steps]) {
-            record.push('\t');
-            for (entry, third) in steps.iter().rev() {
-                let site = process::named(entry.cause.context().near());
-                let [is_single, is_by_test] =
-                    [SINGLE, BY_TEST].map(|flag| u8::from(entry.blames[0] & flag != 0));
-                // Writing to a string cannot fail.
-                let _ = write!(
-                    record,
-                    "\t{site:x} {:x} {is_single} {is_by_test} {}",
-                    entry.cause.code(),
-                    bits(entry.result)
-                );
-                for (operand, is_made) in
-                    operands(entry, third).take(entry.cause.op().map_or(0, |op| op.arity()))
-                {
-                    let _ = write!(record, " {} {}", bits(operand), u8::from(is_made));
-                }
-            }
-        }
-        process::write(format_args!("{record}"));
+pub fn pair(x: Tf64) -> Pair {
+    [x.value(), x.error()]
+}
+
+pub extern "C" fn flush() {
+    let step = |(entry, third): &(Entry, Entry)| Step {
+        site: process::named(entry.cause.context().near()),
+        op: entry.cause.code(),
+        is_single: entry.blames[0] & SINGLE != 0,
+        is_by_test: entry.blames[0] & BY_TEST != 0,
+        result: pair(entry.result),
+        operands: operands(entry, third)
+            .take(entry.cause.op().map_or(0, |op| op.arity()))
+            .map(|(operand, is_made)| (pair(operand), is_made))
+            .collect(),
+    };
+    let exhibits = std::mem::take(&mut *EXHIBITS.lock());
+    for Exhibit { owner, result, steps, samples, .. } in exhibits.into_values() {
+        let groups =
+            samples.iter().chain([&steps]).map(|steps| steps.iter().rev().map(step).collect());
+        let exhibit = record::Exhibit { result: pair(result), groups: groups.collect() };
+        journal::write(&Record::Exhibit(owner, exhibit));
     }
 }

@@ -6,9 +6,12 @@
 use std::collections::BTreeMap;
 
 use twofold::Tf64;
-use twofold::trace::carried::{Op, Part, WordMap};
+use twofold::trace::__private::{Op, Part, WordMap};
 
 use super::cause::{self, Cause};
+use crate::process;
+use crate::protocol::blame::Role;
+use crate::protocol::record::Blame;
 use crate::protocol::twin::{Mark, Number};
 
 pub const LENGTH: usize = 1 << 16;
@@ -36,10 +39,24 @@ pub struct Tape {
 
 /// A cause's part in an error.
 pub struct Finding {
-    pub role: &'static str,
+    pub role: Role,
     pub cause: Cause,
     /// A contribution to the error, or a number of digits.
     pub amount: f64,
+}
+
+impl Finding {
+    pub fn record(&self) -> Blame {
+        let context = self.cause.context();
+        let [near, own] = [context.near(), context.own()].map(process::named);
+        Blame {
+            role: self.role,
+            near,
+            own,
+            operation: self.cause.operation().into(),
+            amount: self.amount,
+        }
+    }
 }
 
 /// A number without its sign, and the sign.
@@ -113,8 +130,27 @@ impl Tape {
         })
     }
 
+    /// Why `number` has its error, or why that is unknown.
+    pub fn blame(&self, number: &Number) -> Vec<Finding> {
+        let Number { carried: x, mark } = *number;
+        if let Some(role) = number.fault() {
+            let amount = if role == Role::Uncertain { x.radius } else { 0.0 };
+            return vec![Finding { role, cause: Cause::of(mark.source()), amount }];
+        }
+        let mut findings = self.explain(number);
+        if x.radius > x.error.abs() / 10.0 {
+            let id = if mark.amplifier() == 0 { mark.source() } else { mark.amplifier() };
+            findings.push(Finding {
+                role: Role::Uncertain,
+                cause: Cause::of(id),
+                amount: x.radius,
+            });
+        }
+        findings
+    }
+
     /// The sources of `number`'s error, largest first, and then what amplified them.
-    pub fn explain(&self, number: &Number) -> Vec<Finding> {
+    fn explain(&self, number: &Number) -> Vec<Finding> {
         let mut sweep = Sweep { size: number.carried.value.abs(), ..Sweep::default() };
         sweep.follow(number.carried.pair(), number.mark, 1.0, Cause::default());
         for (entry, before) in self.backwards() {
@@ -132,9 +168,9 @@ struct Sweep {
     size: f64,
     /// The numbers whose operations are still to come: their influence on the result, and their blame.
     open: WordMap<(u64, u64), (f64, Mark)>,
-    sources: BTreeMap<(Cause, &'static str), f64>,
+    sources: BTreeMap<(Cause, Role), f64>,
     /// The most digits, and the part of the result's error that passed through.
-    amplifiers: BTreeMap<(Cause, &'static str), (f64, f64)>,
+    amplifiers: BTreeMap<(Cause, Role), (f64, f64)>,
 }
 
 impl Sweep {
@@ -142,7 +178,7 @@ impl Sweep {
         if x.error() == 0.0 || influence == 0.0 || !(influence * x.error()).is_finite() {
         } else if mark.source() == 0 {
             let cause = Cause::new(user.context(), cause::CONSTANT);
-            *self.sources.entry((cause, "constant")).or_default() += influence * x.error();
+            *self.sources.entry((cause, Role::Constant)).or_default() += influence * x.error();
         } else {
             let (identity, sign) = identity(x);
             self.open.entry(identity).or_insert((0.0, mark)).0 += influence * sign;
@@ -155,16 +191,17 @@ impl Sweep {
         let influence = influence * sign;
         let operands = [entry.operands[0], entry.operands[1], third.operands[0]];
         let Some(op) = entry.cause.op() else {
-            *self.sources.entry((entry.cause, "rounding")).or_default() +=
+            *self.sources.entry((entry.cause, Role::Rounding)).or_default() +=
                 influence * entry.result.error();
             return;
         };
         let operands = &operands[..op.arity()];
         let part = Part::of(op, operands, entry.result, influence.abs() / self.size);
-        *self.sources.entry((entry.cause, "rounding")).or_default() += influence * part.rounding;
+        *self.sources.entry((entry.cause, Role::Rounding)).or_default() +=
+            influence * part.rounding;
         let exposed = influence * (entry.result.error() - part.rounding);
         if let Some(digits) = part.amplification.filter(|_| exposed != 0.0) {
-            let role = if part.is_subtraction { "cancellation" } else { "amplifier" };
+            let role = if part.is_subtraction { Role::Cancellation } else { Role::Amplifier };
             let tally = self.amplifiers.entry((entry.cause, role)).or_default();
             *tally = (tally.0.max(digits), tally.1 + exposed);
         }
@@ -178,7 +215,7 @@ impl Sweep {
         let (error, mut is_cut) = (number.carried.error.abs(), false);
         for ((_, bits), (influence, mark)) in self.open {
             let amount = influence * f64::from_bits(bits);
-            *self.sources.entry((Cause::of(mark.source()), "earlier")).or_default() += amount;
+            *self.sources.entry((Cause::of(mark.source()), Role::Earlier)).or_default() += amount;
             is_cut |= amount.abs() > error / 10.0;
         }
         let sources = self.sources.into_iter().filter(|&(_, amount)| amount != 0.0);
@@ -191,17 +228,14 @@ impl Sweep {
             && number.mark.amplifier() != 0
             && amplifiers.iter().all(|found| found.cause != culprit)
         {
-            findings.push(Finding { role: "culprit", cause: culprit, amount: f64::NAN });
+            findings.push(Finding { role: Role::Culprit, cause: culprit, amount: f64::NAN });
         }
         findings.extend(amplifiers);
         findings
     }
 }
 
-fn largest(
-    amounts: impl Iterator<Item = ((Cause, &'static str), f64)>,
-    count: usize,
-) -> Vec<Finding> {
+fn largest(amounts: impl Iterator<Item = ((Cause, Role), f64)>, count: usize) -> Vec<Finding> {
     let mut findings: Vec<_> =
         amounts.map(|((cause, role), amount)| Finding { role, cause, amount }).collect();
     findings.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));

@@ -1,16 +1,21 @@
 //! Arithmetic, comparisons and conversions. Each takes the program's own result, and returns the one
 //! to go on with.
 
-use twofold::trace::carried::Op;
+use twofold::trace::__private::Op;
 
-use super::{Channel, thread};
-use crate::arithmetic::bits;
+use super::bits::blank;
+use super::channel::{Channel, thread};
+use crate::arithmetic::special::special;
+use crate::arithmetic::{self, bits, operate, operate_quickly};
+use crate::branches;
 use crate::protocol::context::Context;
-use crate::protocol::twin::{Granule, Number, Width};
+use crate::protocol::hooks::Rounding;
+use crate::protocol::twin::{Number, Width};
+use crate::results::handover::inspect;
 
 /// A twin at any address, since packed data has its twins there.
 #[repr(C, packed)]
-struct At<Twin>(Twin);
+pub struct At<Twin>(Twin);
 
 /// Writes 16 bytes at a time, as instrumented code reads them. A load that spans two stores has to wait.
 #[inline(always)]
@@ -54,7 +59,7 @@ fn quickly<W: Width>(
     // SAFETY: as in `thread`.
     let Some(thread) = (unsafe { channel.thread.as_mut() }) else { return false };
     if !context.has(Context::TESTING | Context::SKIPPED)
-        && let Some(result) = thread.operate_quickly::<W>(op, context, operands)
+        && let Some(result) = operate_quickly::<W>(thread, op, context, operands)
     {
         put(out, W::write(result));
         return true;
@@ -63,7 +68,7 @@ fn quickly<W: Width>(
 }
 
 #[inline(always)]
-fn function<W: Width>(
+fn any<W: Width>(
     channel: &mut Channel,
     context: Context,
     code: u8,
@@ -72,49 +77,51 @@ fn function<W: Width>(
 ) -> Number {
     let thread = thread(channel);
     match Op::ALL.get(usize::from(code)) {
-        None => thread.special(code, context, sides, value),
-        Some(Op::Sqrt) => thread.operate(Op::Sqrt, context, [sides[0]], value),
-        Some(Op::Abs) => thread.operate(Op::Abs, context, [sides[0]], value),
-        Some(&op) if op.arity() == 1 => thread.operate(op, context, [sides[0]], value),
-        Some(&op) => thread.operate(op, context, sides, value),
+        None => special(thread, code, context, sides, value),
+        Some(Op::Sqrt) => operate(thread, Op::Sqrt, context, [sides[0]], value),
+        Some(Op::Abs) => operate(thread, Op::Abs, context, [sides[0]], value),
+        Some(&op) if op.arity() == 1 => operate(thread, op, context, [sides[0]], value),
+        Some(&op) => operate(thread, op, context, sides, value),
     }
 }
 
 macro_rules! exports {
-    ($float:ident, $other:ident) => {
-        const _: () = {
+    ($module:ident, $float:ident, $other:ident) => {
+        pub mod $module {
+            use super::*;
+
             type Twin = At<<$float as Width>::Twin>;
 
             exports!($float: add Add, sub Sub, mul Mul, div Div);
 
             #[unsafe(export_name = concat!("__twofold_function_", stringify!($float)))]
-            extern "C" fn any(
+            pub extern "C" fn function(
                 channel: &mut Channel, context: Context, out: &mut Twin, a_twin: &Twin, b_twin: &Twin, code: u32,
                 a: $float, b: $float, value: $float,
             ) -> $float {
-                deliver(out, function(channel, context, code as u8, [a.read(a_twin.0), b.read(b_twin.0)], value), value)
+                deliver(out, any(channel, context, code as u8, [a.read(a_twin.0), b.read(b_twin.0)], value), value)
             }
 
             #[unsafe(export_name = concat!("__twofold_fused_", stringify!($float)))]
-            extern "C" fn fused(
+            pub extern "C" fn fused(
                 channel: &mut Channel, context: Context, out: &mut Twin, a_twin: &Twin, b_twin: &Twin, c_twin: &Twin,
                 a: $float, b: $float, c: $float, value: $float,
             ) -> $float {
                 let operands = [a.read(a_twin.0), b.read(b_twin.0), c.read(c_twin.0)];
-                deliver(out, thread(channel).operate(Op::MulAdd, context, operands, value), value)
+                deliver(out, operate(thread(channel), Op::MulAdd, context, operands, value), value)
             }
 
             #[unsafe(export_name = concat!("__twofold_convert_", stringify!($float)))]
-            extern "C" fn convert(
+            pub extern "C" fn convert(
                 channel: &mut Channel, context: Context, out: &mut Twin, twin: &At<<$other as Width>::Twin>,
                 x: $other, value: $float,
             ) -> $float {
-                deliver(out, thread(channel).operate(Op::Convert, context, [x.read(twin.0)], value), value)
+                deliver(out, operate(thread(channel), Op::Convert, context, [x.read(twin.0)], value), value)
             }
 
             /// The integer is `low + 2^64 high`.
             #[unsafe(export_name = concat!("__twofold_integer_", stringify!($float)))]
-            extern "C" fn integer(
+            pub extern "C" fn integer(
                 channel: &mut Channel, context: Context, out: &mut Twin, low: u64, high: u64, is_signed: u32, value: $float,
             ) {
                 let bits = u128::from(high) << 64 | u128::from(low);
@@ -122,86 +129,70 @@ macro_rules! exports {
                 out.0 = if magnitude >> $float::MANTISSA_DIGITS == 0 {
                     Default::default()
                 } else {
-                    $float::write(thread(channel).integer(context, magnitude, value))
+                    $float::write(arithmetic::integer(thread(channel), context, magnitude, value))
                 };
             }
 
             #[unsafe(export_name = concat!("__twofold_compare_", stringify!($float)))]
-            extern "C" fn compare(
+            pub extern "C" fn compare(
                 channel: &mut Channel, context: Context, a_twin: &Twin, b_twin: &Twin, predicate: u32, a: $float, b: $float,
             ) -> u32 {
                 let sides = [a.read(a_twin.0), b.read(b_twin.0)];
-                thread(channel).compare(context, predicate, sides, size_of::<$float>() == 4).into()
+                branches::compare(thread(channel), context, predicate, sides, size_of::<$float>() == 4).into()
             }
 
             #[unsafe(export_name = concat!("__twofold_cast_", stringify!($float)))]
-            extern "C" fn cast(channel: &mut Channel, context: Context, twin: &Twin, x: $float) -> $float {
-                thread(channel).cast(context, x.read(twin.0), size_of::<$float>() == 4) as $float
+            pub extern "C" fn cast(channel: &mut Channel, context: Context, twin: &Twin, rounding: Rounding, x: $float) -> $float {
+                branches::cast(thread(channel), context, rounding, x.read(twin.0), size_of::<$float>() == 4) as $float
             }
 
-            /// The program takes the float's bits.
+            /// The program takes the float's bits. With `narrowed`, it does so to round them to half precision.
             #[unsafe(export_name = concat!("__twofold_expose_", stringify!($float)))]
-            extern "C" fn expose(channel: &mut Channel, context: Context, twin: &Twin, x: $float) {
-                thread(channel).inspect(context, &[x.read(twin.0)]);
+            pub unsafe extern "C" fn expose(channel: &mut Channel, context: Context, narrowed: *mut u8, twin: &Twin, x: $float) {
+                inspect(thread(channel), context, &[x.read(twin.0)]);
+                if !narrowed.is_null() {
+                    // SAFETY: it is a slot for the twin of the bits.
+                    bits::narrowed(thread(channel), context, x, twin.0, unsafe { blank(narrowed, size_of::<$float>()) });
+                }
             }
 
             #[unsafe(export_name = concat!("__twofold_rebuild_", stringify!($float)))]
-            extern "C" fn rebuild(channel: &mut Channel, context: Context, out: &mut Twin, twin: &Twin, x: $float) {
-                out.0 = thread(channel).rebuilt(context, x, twin.0);
+            pub extern "C" fn rebuild(channel: &mut Channel, context: Context, out: &mut Twin, twin: &Twin, x: $float) {
+                out.0 = bits::rebuilt(thread(channel), context, x, twin.0);
             }
-        };
+        }
     };
     ($float:ident: $($name:ident $op:ident),*) => {$(
-        const _: () = {
+        pub mod $name {
+            use super::*;
+
             #[inline(never)]
             extern "C" fn in_general(
                 channel: &mut Channel, context: Context, out: &mut Twin, a_twin: &Twin, b_twin: &Twin,
                 a: $float, b: $float, value: $float,
             ) -> $float {
-                deliver(out, thread(channel).operate(Op::$op, context, [a.read(a_twin.0), b.read(b_twin.0)], value), value)
+                deliver(out, operate(thread(channel), Op::$op, context, [a.read(a_twin.0), b.read(b_twin.0)], value), value)
             }
 
-            exports!(@operator $float $name $op "");
+            exports!(@operator $float $name $op portable "");
             #[cfg(target_arch = "x86_64")]
-            exports!(@operator $float $name $op "_avx" #[target_feature(enable = "avx2,bmi1,bmi2")]);
-        };
+            exports!(@operator $float $name $op with_avx "avx_" #[target_feature(enable = "avx2,bmi1,bmi2")]);
+        }
     )*};
-    (@operator $float:ident $name:ident $op:ident $variant:literal $(#[$features:meta])?) => {
-        const _: () = {
-            #[unsafe(export_name = concat!("__twofold_", stringify!($name), "_", stringify!($float), $variant))]
-            $(#[$features])?
-            extern "C" fn operator(
-                channel: &mut Channel, context: Context, out: &mut Twin, a_twin: &Twin, b_twin: &Twin,
-                a: $float, b: $float, value: $float,
-            ) -> $float {
-                if quickly::<$float>(channel, Op::$op, context, out, [a.read(a_twin.0), b.read(b_twin.0)]) {
-                    return value;
-                }
-                in_general(channel, context, out, a_twin, b_twin, a, b, value)
+    (@operator $float:ident $name:ident $op:ident $function:ident $variant:literal $(#[$features:meta])?) => {
+        #[unsafe(export_name = concat!("__twofold_", $variant, stringify!($name), "_", stringify!($float)))]
+        $(#[$features])?
+        pub extern "C" fn $function(
+            channel: &mut Channel, context: Context, out: &mut Twin, a_twin: &Twin, b_twin: &Twin,
+            a: $float, b: $float, value: $float,
+        ) -> $float {
+            if quickly::<$float>(channel, Op::$op, context, out, [a.read(a_twin.0), b.read(b_twin.0)]) {
+                return value;
             }
-        };
+            in_general(channel, context, out, a_twin, b_twin, a, b, value)
+        }
     };
 }
 
-exports!(f32, f64);
-exports!(f64, f32);
-
-/// The twins of `count` groups of four bytes of a bitwise operation.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn __twofold_bitwise(
-    out: *mut At<Granule>,
-    a_twin: *const At<Granule>,
-    b_twin: *const At<Granule>,
-    a: *const u32,
-    b: *const u32,
-    count_and_kind: usize,
-) {
-    for index in 0..count_and_kind >> 1 {
-        // SAFETY: the operands and the twins have that many groups.
-        unsafe {
-            let (values, twins) =
-                ([*a.add(index), *b.add(index)], [(*a_twin.add(index)).0, (*b_twin.add(index)).0]);
-            (*out.add(index)).0 = bits::masked(count_and_kind & 1 == 1, values, twins);
-        }
-    }
-}
+exports!(single, f32, f64);
+exports!(double, f64, f32);

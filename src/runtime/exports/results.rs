@@ -1,102 +1,164 @@
 //! Output, and the comings and goings of tests.
 
+use std::io::IoSlice;
 use std::slice;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Channel, thread};
+use super::bits::twinned;
+use super::channel::{Channel, thread};
 use crate::memory::mirror;
-use crate::process::{self, SETTINGS};
+use crate::memory::twinned::{Found, Twinned};
+use crate::process::{SETTINGS, journal};
 use crate::protocol::context::Context;
-use crate::protocol::twin::{Granule, Number, Tier, Width};
-use crate::protocol::{OUTPUT_KINDS, TWIN_SCALE, returning};
-use crate::results::floats_in;
+use crate::protocol::kinds::ResultKind;
+use crate::protocol::record::Record;
+use crate::protocol::twin::{Number, Tier};
+use crate::protocol::{TWIN_SCALE, returning};
+use crate::results::{handover, output};
 
-/// The float at `value`, whose twin is at `twin`.
-unsafe fn read(value: *const u8, twin: *const u8, is_single: bool) -> Number {
-    // SAFETY: as the caller says.
-    unsafe {
-        if is_single {
-            value.cast::<f32>().read_unaligned().read(twin.cast::<Granule>().read_unaligned())
-        } else {
-            value.cast::<f64>().read_unaligned().read(twin.cast::<[u64; 4]>().read_unaligned())
-        }
-    }
+fn size(is_single: u32) -> usize {
+    if is_single != 0 { 4 } else { 8 }
 }
 
-/// Rewrites the twin of `number`, which keeps it from being judged again.
-unsafe fn retier(twin: *mut u8, number: Number, is_single: bool, tier: Tier) {
-    let number = Number { mark: number.mark.with_tier(tier), ..number };
-    // SAFETY: `twin` has the width of the number.
-    unsafe {
-        if is_single {
-            twin.cast::<Granule>().write_unaligned(f32::write(number));
-        } else {
-            twin.cast::<[u64; 4]>().write_unaligned(f64::write(number));
-        }
-    }
+fn only_float(bytes: Twinned<'_>) -> Found {
+    bytes.read(0, bytes.bytes.len()).expect("the bytes are one float")
+}
+
+/// Rewrites the twin of a float, which keeps it from being judged again. `twins` are those of its object.
+unsafe fn retier(twins: *mut u8, found: Found, tier: Tier) {
+    let number = Number { mark: found.number.mark.with_tier(tier), ..found.number };
+    // SAFETY: the float was found among these.
+    let twins =
+        unsafe { slice::from_raw_parts_mut(twins, (found.offset + found.size) * TWIN_SCALE) };
+    Found { number, ..found }.put(twins);
 }
 
 /// std is about to format the float at `value`. `decimals` is negative if the format has none.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn __twofold_print(
+pub unsafe extern "C" fn __twofold_print(
     channel: &mut Channel,
-    value: *const u8,
+    value: usize,
     is_single: u32,
     decimals: i32,
 ) {
-    let (context, is_single) = (Context(channel.context), is_single != 0);
+    let context = Context(channel.context);
     // SAFETY: it is the reference that `fmt` gets.
-    let number = unsafe { read(value, mirror::twin_of(value.addr()), is_single) };
-    thread(channel).output(
-        OUTPUT_KINDS[0],
+    let float = only_float(unsafe { mirror::twinned(value, size(is_single)) });
+    output::print(
+        thread(channel),
         context,
-        number,
-        is_single,
+        float.number,
+        float.is_single(),
         (decimals >= 0).then_some(decimals),
     );
 }
 
 /// A serialiser has been handed the float at `value`, and need not judge it again as it writes it.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn __twofold_output(
+pub unsafe extern "C" fn __twofold_output(
     channel: &mut Channel,
     context: Context,
-    kind: u32,
+    kind: ResultKind,
     value: *const u8,
     twin: *mut u8,
     is_single: u32,
 ) {
     // SAFETY: the value and its twin are copies in the caller's frame.
     unsafe {
-        let number = read(value, twin, is_single != 0);
-        thread(channel).output(OUTPUT_KINDS[kind as usize], context, number, is_single != 0, None);
-        retier(twin, number, is_single != 0, Tier::Seen);
+        let float = only_float(twinned(value, twin, size(is_single)));
+        output::output(thread(channel), kind, context, float.number, float.is_single());
+        retier(twin, float, Tier::Seen);
     }
 }
 
-/// These bytes are about to leave the program, or to lose their twins. A null `twin` is the mirror's.
+/// The bytes at `address` are about to leave the program. They may pass several such places.
+pub unsafe fn judge_written(
+    channel: &mut Channel,
+    context: Context,
+    address: usize,
+    length: usize,
+) {
+    /// So many floats are found before their twins are changed.
+    const BATCH: usize = 256;
+
+    // SAFETY: it is what the program writes.
+    let bytes = |offset: usize| unsafe { mirror::twinned(address + offset, length - offset) };
+    if let Some(float) = output::unseen_array(bytes(0)) {
+        output::output(
+            thread(channel),
+            ResultKind::Written,
+            context,
+            float.number,
+            float.is_single(),
+        );
+    }
+    let mut offset = 0;
+    loop {
+        let floats: Vec<_> = bytes(offset).floats().take(BATCH).collect();
+        for &float in &floats {
+            output::output(
+                thread(channel),
+                ResultKind::Written,
+                context,
+                float.number,
+                float.is_single(),
+            );
+            if float.number.mark.tier() == Tier::Fresh && !context.has(Context::SKIPPED) {
+                // SAFETY: the float was found there.
+                unsafe { retier(mirror::twin_of(address + offset), float, Tier::Seen) };
+            }
+        }
+        let Some(last) = floats.last().filter(|_| floats.len() == BATCH) else { return };
+        offset += last.offset + last.size;
+    }
+}
+
+/// These bytes go to a stream of std's, or are put in another order. A null `twin` is the mirror's.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn __twofold_write(
+pub unsafe extern "C" fn __twofold_write(
     channel: &mut Channel,
     context: Context,
     bytes: *const u8,
     length: usize,
     twin: *const u8,
 ) {
-    let twin = if twin.is_null() { mirror::twin_of(bytes.addr()) } else { twin };
-    // SAFETY: it is the slice that the program passes, and each offset lies within it.
-    let (bytes, twin_at) = unsafe {
-        (slice::from_raw_parts(bytes, length), |offset: usize| {
-            twin.add(offset * TWIN_SCALE).cast::<Granule>().read_unaligned()
-        })
-    };
-    floats_in(bytes, twin_at, |_, number, is_single| {
-        thread(channel).output(OUTPUT_KINDS[2], context, number, is_single, None)
-    });
+    // SAFETY: it is the slice that the program passes, or a copy in the caller's frame.
+    unsafe {
+        if twin.is_null() {
+            return judge_written(channel, context, bytes.expose_provenance(), length);
+        }
+        for float in
+            twinned(bytes, twin, length).floats().filter(|_| !context.has(Context::HASHING))
+        {
+            output::output(
+                thread(channel),
+                ResultKind::Written,
+                context,
+                float.number,
+                float.is_single(),
+            );
+        }
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn __twofold_write_vectored(
+    channel: &mut Channel,
+    context: Context,
+    pieces: *const IoSlice<'_>,
+    count: usize,
+) {
+    // SAFETY: they are what the program passes, and std promises the layout of C's `iovec`.
+    unsafe {
+        for piece in slice::from_raw_parts(pieces, count) {
+            judge_written(channel, context, piece.as_ptr().expose_provenance(), piece.len());
+        }
+    }
 }
 
 /// A function returns `length` bytes at `value` to a test. Their twin is at `twin`.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn __twofold_return(
+pub unsafe extern "C" fn __twofold_return(
     channel: &mut Channel,
     caller: Context,
     flags: u32,
@@ -104,35 +166,34 @@ unsafe extern "C" fn __twofold_return(
     length: usize,
     twin: *mut u8,
 ) {
-    let (mut places, mut floats) = std::mem::take(&mut thread(channel).returning);
-    let mut add = |offset: usize, number: Number, is_single: bool| {
-        places.push((offset, is_single));
-        floats.push(number);
-    };
-    // SAFETY: both are copies in the caller's frame, and each offset lies within them.
-    unsafe {
-        if flags & (returning::A_SINGLE | returning::A_DOUBLE) != 0 {
-            add(0, read(value, twin, length == 4), length == 4);
-        } else if length > 0 {
-            let twin_at =
-                |offset: usize| twin.add(offset * TWIN_SCALE).cast::<Granule>().read_unaligned();
-            floats_in(slice::from_raw_parts(value, length), twin_at, add);
-        }
-        let own = thread(channel).returned(caller, flags, &floats);
-        for ((offset, is_single), number) in places.drain(..).zip(floats.drain(..)) {
-            let tier = match (own, number.mark.tier()) {
-                (Some(_), Tier::Fresh) => Tier::Seen,
-                (Some(tier), Tier::Own) => tier,
-                _ => continue,
-            };
-            retier(twin.add(offset * TWIN_SCALE), number, is_single, tier);
-        }
+    let thread = thread(channel);
+    let mut floats = std::mem::take(&mut thread.returning);
+    // SAFETY: both are copies in the caller's frame.
+    let bytes = unsafe { twinned(value, twin, length) };
+    if flags & returning::A_FLOAT != 0 {
+        floats.push(only_float(bytes));
+    } else {
+        floats.extend(bytes.floats());
     }
-    thread(channel).returning = (places, floats);
+    let own = handover::returned(thread, caller, flags, &floats);
+    for float in floats.drain(..) {
+        let tier = match (own, float.number.mark.tier()) {
+            (Some(_), Tier::Fresh) => Tier::Seen,
+            (Some(tier), Tier::Own) => tier,
+            _ => continue,
+        };
+        // SAFETY: the float was found there.
+        unsafe { retier(twin, float, tier) };
+    }
+    thread.returning = floats;
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn __twofold_begin_test(channel: &mut Channel, name: *const u8, length: usize) {
+pub unsafe extern "C" fn __twofold_begin_test(
+    channel: &mut Channel,
+    name: *const u8,
+    length: usize,
+) {
     // SAFETY: the name is a constant of the module.
     let name = str::from_utf8(unsafe { slice::from_raw_parts(name, length) });
     thread(channel).begin_test(name.unwrap_or_default());
@@ -140,17 +201,25 @@ unsafe extern "C" fn __twofold_begin_test(channel: &mut Channel, name: *const u8
 
 /// The getrandom crate has filled these bytes.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn __twofold_random(channel: &mut Channel, bytes: *mut u8, length: usize) {
-    let Some(seed) = SETTINGS.seed else { return process::write(format_args!("random\t")) };
+pub unsafe extern "C" fn __twofold_random(channel: &mut Channel, bytes: *mut u8, length: usize) {
+    static IS_NOTED: AtomicBool = AtomicBool::new(false);
+    let Some(seed) = SETTINGS.seed else { return note_once(&IS_NOTED, Record::RandomDrawn) };
+    let thread = thread(channel);
     // SAFETY: it is the slice that the program passed.
     for chunk in unsafe { slice::from_raw_parts_mut(bytes, length) }.chunks_mut(8) {
-        chunk.copy_from_slice(&thread(channel).next_random(seed)[..chunk.len()]);
+        chunk.copy_from_slice(&thread.random.next(seed, thread.test.name())[..chunk.len()]);
     }
 }
 
 /// The program is about to read a clock.
 #[unsafe(no_mangle)]
-extern "C" fn __twofold_clock() {
-    static NOTED: std::sync::Once = std::sync::Once::new();
-    NOTED.call_once(|| process::write(format_args!("clock")));
+pub extern "C" fn __twofold_clock() {
+    static IS_NOTED: AtomicBool = AtomicBool::new(false);
+    note_once(&IS_NOTED, Record::ClockRead);
+}
+
+fn note_once(is_noted: &AtomicBool, record: Record) {
+    if !is_noted.load(Ordering::Relaxed) && !is_noted.swap(true, Ordering::Relaxed) {
+        journal::write(&record);
+    }
 }

@@ -1,9 +1,13 @@
 //! Finds what a C function or inline assembly wrote, by comparing memory before and after the call.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{heap, mirror, system};
+use super::{heap, mirror};
+use crate::process::journal;
+use crate::protocol::record::Record;
 use crate::protocol::twin::{self, Granule, Mark, Width};
+use crate::system::linux;
 
 /// How far from a pointer to look where the end of its object is not known.
 const WINDOW: usize = 4096;
@@ -19,9 +23,17 @@ pub struct Loans {
     stack: Option<Range<usize>>,
 }
 
-fn contents(range: Range<usize>) -> Vec<u8> {
+/// As much of it as can be read.
+pub fn contents(range: Range<usize>) -> Vec<u8> {
     let mut bytes = vec![0; range.len()];
-    let read = system::read_memory(range.start, &mut bytes);
+    let read = linux::read_memory(range.start, &mut bytes).unwrap_or_else(|error| {
+        static IS_NOTED: AtomicBool = AtomicBool::new(false);
+        if !IS_NOTED.swap(true, Ordering::Relaxed) {
+            let reason = "what C wrote cannot be seen, since the system refuses `process_vm_readv`";
+            journal::write(&Record::Gap(format!("{reason} and /proc/self/mem: {error}")));
+        }
+        0
+    });
     bytes.truncate(read);
     bytes
 }
@@ -33,7 +45,7 @@ fn words(bytes: &[u8]) -> impl Iterator<Item = usize> {
 impl Loans {
     /// The rest of the program's own object at `address`.
     fn object(&mut self, address: usize) -> Option<Range<usize>> {
-        let stack = self.stack.get_or_insert_with(system::stack);
+        let stack = self.stack.get_or_insert_with(linux::stack);
         if stack.contains(&address) {
             return Some(address..stack.end.min(address + STACK_WINDOW));
         }
@@ -83,7 +95,7 @@ impl Loans {
         }
         handed_over.dedup();
         for address in
-            handed_over.into_iter().filter(|&address| address >= system::PAGE && address % 4 == 0)
+            handed_over.into_iter().filter(|&address| address >= linux::PAGE && address % 4 == 0)
         {
             self.mark_foreign_object(address, mark);
         }

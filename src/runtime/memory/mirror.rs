@@ -6,8 +6,10 @@
 use std::ptr;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use super::system::{self, PAGE};
+use super::twinned::Twinned;
 use crate::protocol::{ADDRESS_BITS, TWIN_SCALE};
+use crate::system::linux::{self, PAGE};
+use crate::system::lock::Undisturbed;
 
 /// Where the mirror starts. Instrumented code reads it.
 #[unsafe(export_name = "__twofold_mirror")]
@@ -15,7 +17,7 @@ static START: AtomicUsize = AtomicUsize::new(0);
 
 pub fn map() {
     // The excess takes an object that straddles the wrap.
-    match system::reserve((TWIN_SCALE << ADDRESS_BITS) + (1 << 40)) {
+    match linux::reserve((TWIN_SCALE << ADDRESS_BITS) + (1 << 40)) {
         // The offset keeps a twin out of the cache set of its value.
         Ok(start) => START.store(start.next_multiple_of(PAGE) + 0x840, Ordering::Relaxed),
         Err(error) => {
@@ -25,6 +27,30 @@ pub fn map() {
             std::process::exit(2);
         }
     }
+}
+
+/// Not so before the first constructor, when other libraries may already call the C library.
+pub fn is_mapped() -> bool {
+    START.load(Ordering::Relaxed) != 0
+}
+
+/// The twins of `bytes` of memory.
+pub fn twins<'a>(address: usize, bytes: usize) -> &'a [u8] {
+    // SAFETY: the mirror is mapped.
+    unsafe { std::slice::from_raw_parts(twin_of(address), bytes * TWIN_SCALE) }
+}
+
+/// # Safety
+///
+/// The memory can be read, at least where it has twins.
+pub unsafe fn twinned<'a>(address: usize, bytes: usize) -> Twinned<'a> {
+    if bytes == 0 {
+        return Twinned { bytes: &[], twins: &[] };
+    }
+    // SAFETY: as the caller says.
+    let memory =
+        unsafe { std::slice::from_raw_parts(ptr::with_exposed_provenance(address), bytes) };
+    Twinned { bytes: memory, twins: twins(address, bytes) }
 }
 
 pub fn twin_of(address: usize) -> *mut u8 {
@@ -53,7 +79,7 @@ pub fn clear(address: usize, bytes: usize) {
         let head = start.align_offset(PAGE);
         let pages = (bytes - head) / PAGE * PAGE;
         start.write_bytes(0, head);
-        system::release(start.add(head), pages);
+        linux::release(start.add(head), pages);
         start.add(head + pages).write_bytes(0, bytes - head - pages);
     }
 }
@@ -61,9 +87,9 @@ pub fn clear(address: usize, bytes: usize) {
 /// As `memmove`. Long runs of zeros are not written, so bytes that are no floats cost no memory.
 pub fn copy(to: usize, from: usize, bytes: usize) {
     let is_blank = |address: usize, bytes: usize| {
-        // SAFETY: the mirror is mapped.
-        let twin = unsafe { std::slice::from_raw_parts(twin_of(address), bytes * TWIN_SCALE) };
-        twin.chunks(256).all(|chunk| chunk.iter().fold(0, |all, byte| all | byte) == 0)
+        twins(address, bytes)
+            .chunks(256)
+            .all(|chunk| chunk.iter().fold(0, |all, byte| all | byte) == 0)
     };
     let is_long = bytes >= PAGE && to.abs_diff(from) >= bytes;
     let step = if is_long { PAGE } else { bytes.max(1) };
@@ -76,35 +102,51 @@ pub fn copy(to: usize, from: usize, bytes: usize) {
     }
 }
 
-/// The twins of `bytes` of memory, for [`restore`].
-pub fn save(address: usize, bytes: usize) -> Vec<u8> {
-    // SAFETY: the mirror is mapped.
-    unsafe { std::slice::from_raw_parts(twin_of(address), bytes * TWIN_SCALE) }.to_vec()
-}
-
 pub fn restore(address: usize, twins: &[u8]) {
-    // SAFETY: likewise.
+    // SAFETY: the mirror is mapped.
     unsafe { twin_of(address).copy_from(twins.as_ptr(), twins.len()) }
 }
 
-/// Held around an atomic operation, so that a value and its twin change together.
-fn latch(address: usize) -> &'static AtomicBool {
-    #[repr(align(64))]
-    struct Latch(AtomicBool);
-    static LATCHES: [Latch; 64] = [const { Latch(AtomicBool::new(false)) }; 64];
-    &LATCHES[address / 8 % 64].0
-}
+/// A lock that a forked child can simply take away.
+#[repr(align(64))]
+pub struct Latch(AtomicBool);
 
-pub fn lock(address: usize) {
-    // The holder may be the code that a signal interrupted, or a thread that a fork left behind.
-    for attempt in 0..100_000 {
-        if !latch(address).swap(true, Ordering::Acquire) {
-            return;
+/// These are held around atomic operations, so that a value and its twin change together.
+static LATCHES: [Latch; 64] = [const { Latch::new() }; 64];
+
+impl Latch {
+    pub const fn new() -> Self {
+        Self(AtomicBool::new(false))
+    }
+
+    pub fn of(address: usize) -> &'static Self {
+        &LATCHES[address / 8 % LATCHES.len()]
+    }
+
+    pub fn lock(&self) {
+        /// A holder may never come back, if its atomic operation faulted.
+        const MOST_ATTEMPTS: u32 = 10_000_000;
+        const SPINS: u32 = 100;
+        std::mem::forget(Undisturbed::new());
+        for attempt in 0..MOST_ATTEMPTS {
+            if !self.0.swap(true, Ordering::Acquire) {
+                return;
+            }
+            if attempt < SPINS { std::hint::spin_loop() } else { std::thread::yield_now() }
         }
-        if attempt < 100 { std::hint::spin_loop() } else { std::thread::yield_now() }
+    }
+
+    pub fn unlock(&self) {
+        self.free();
+        Undisturbed::end();
+    }
+
+    pub fn free(&self) {
+        self.0.store(false, Ordering::Release);
     }
 }
 
-pub fn unlock(address: usize) {
-    latch(address).store(false, Ordering::Release);
+/// In a forked child, whose other threads are gone.
+pub fn free_latches() {
+    LATCHES.iter().for_each(Latch::free);
 }

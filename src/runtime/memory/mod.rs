@@ -3,4 +3,4 @@
 pub mod foreign;
 pub mod heap;
 pub mod mirror;
-pub mod system;
+pub mod twinned;

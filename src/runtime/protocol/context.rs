@@ -17,6 +17,8 @@ impl Context {
     pub const INSIDE: u64 = 1 << 58;
     /// `--skip` names the code that is running.
     pub const SKIPPED: u64 = 1 << 59;
+    /// A hash or a class is being taken, which lets out nothing of a float's digits.
+    pub const HASHING: u64 = 1 << 60;
 
     #[inline(always)]
     pub fn has(self, flags: u64) -> bool {

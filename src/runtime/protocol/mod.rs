@@ -1,7 +1,12 @@
 //! What the command and the runtime agree on. Both compile these files, and each uses a part.
 #![allow(dead_code, reason = "one side writes what the other reads")]
 
+pub mod blame;
 pub mod context;
+pub mod hooks;
+pub mod journal;
+pub mod kinds;
+pub mod record;
 pub mod settings;
 pub mod sites;
 pub mod twin;
@@ -52,17 +57,12 @@ pub const SPECIAL_FUNCTIONS: [&str; 15] = [
     "yn",
 ];
 
-/// How a float left a program.
-pub const OUTPUT_KINDS: [&str; 3] = ["printed", "serialised", "written"];
-
 /// Flags of a function's return to a test.
 pub mod returning {
     /// The function is the test's own helper, or a tool of its.
     pub const FROM_HELPER: u32 = 1;
     /// The result is a value in memory, or a pointer to one.
     pub const AN_OBJECT: u32 = 2;
-    /// The result is one plain `f32`.
-    pub const A_SINGLE: u32 = 4;
-    /// The result is one plain `f64`.
-    pub const A_DOUBLE: u32 = 8;
+    /// The result is one plain float.
+    pub const A_FLOAT: u32 = 4;
 }

@@ -1,7 +1,6 @@
 //! A module's table of sites, which its object file carries.
 //!
-//! It is a count, that many rows in the order of their ids, and the texts, each ending in a NUL. The
-//! first text is the module's record for the journal.
+//! It is a count, that many rows in the order of their ids, and the texts, each ending in a NUL.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -20,8 +19,9 @@ pub struct Site<'a> {
     pub callee: &'a str,
 }
 
-pub fn encode(record: &str, sites: &BTreeMap<u32, Site<'_>>) -> Vec<u8> {
-    let (mut texts, mut offsets) = ([record.as_bytes(), &[0]].concat(), HashMap::new());
+pub fn encode(sites: &BTreeMap<u32, Site<'_>>) -> Vec<u8> {
+    let mut texts = Vec::new();
+    let mut offsets = HashMap::new();
     let mut table = (sites.len() as u32).to_ne_bytes().to_vec();
     for (&id, site) in sites {
         let [file, library, callee] = [site.file, site.library, site.callee].map(|text| {
@@ -58,10 +58,6 @@ impl<'a> Table<'a> {
     fn text(self, offset: u32) -> &'a str {
         let text = self.texts[offset as usize..].split(|&byte| byte == 0).next();
         text.and_then(|text| str::from_utf8(text).ok()).unwrap_or_default()
-    }
-
-    pub fn record(self) -> &'a str {
-        self.text(0)
     }
 
     pub fn find(self, id: u32) -> Option<Site<'a>> {

@@ -5,7 +5,9 @@
 //! needs no code. A twin of zeros says "exact".
 
 use twofold::Scalar;
-use twofold::trace::carried::Carried;
+use twofold::trace::__private::Carried;
+
+use super::blame::Role;
 
 /// Who computed a number, as far as a test is concerned.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -110,6 +112,15 @@ impl Number {
         Self { carried: Carried::exact(value), mark: Mark(0) }
     }
 
+    pub fn is_inexact(&self) -> bool {
+        self.carried.error != 0.0 || self.carried.radius != 0.0
+    }
+
+    /// Why its error is unknown, if it is.
+    pub fn fault(&self) -> Option<Role> {
+        (self.carried.radius == f64::INFINITY).then(|| Role::of_fault_code(self.mark.amplifier()))
+    }
+
     /// Whether it has no twin to speak of.
     pub fn is_given(&self) -> bool {
         self.mark.0 & !Mark::SINGLE == 0 && self.carried.error == 0.0 && self.carried.radius == 0.0
@@ -119,28 +130,52 @@ impl Number {
 /// The twin of four bytes.
 pub type Granule = [u64; 2];
 
-/// The twin of four bytes that untracked code wrote, which may be a float or half of one. Without
+/// Stands above the bits in an [`unseen`] twin, so that nothing else passes for one when read out of place.
+const UNSEEN_KEY: u64 = 0x7fc5_a5a5;
+
+/// The twin of four bytes that may be a float or half of one, and whose error is unknown. Without
 /// their `bits` it stands for any.
 pub fn unseen(bits: Option<u32>, mark: Mark) -> Granule {
     let wild = if bits.is_some() { 0 } else { Mark::WILD };
-    [u64::from(bits.unwrap_or(0)) | !0 << 32, !Mark::ALL | Mark::SINGLE | wild | mark.0]
+    [u64::from(bits.unwrap_or(0)) | UNSEEN_KEY << 32, !Mark::ALL | Mark::SINGLE | wild | mark.0]
+}
+
+/// The mark of an [`unseen`] twin that was made for these `bits`, or for any.
+pub fn unseen_mark([first, last]: Granule, bits: u32) -> Option<Mark> {
+    let is_match = last & Mark::WILD != 0 || (first as u32 ^ bits) << 1 == 0;
+    let is_whole = may_be_unseen(last) && first >> 32 == UNSEEN_KEY;
+    (is_whole && is_match).then_some(Mark(last & (Mark::SINGLE - 1)))
+}
+
+/// Whether the twin stands for any value, as that of a float which untracked code returned does.
+pub fn is_wild([first, last]: Granule) -> bool {
+    may_be_unseen(last) && first >> 32 == UNSEEN_KEY && last & Mark::WILD != 0
+}
+
+/// The twin of two bytes that were cut from a float. They have room for its `source` alone.
+pub fn unseen_half(bits: u16, source: u16) -> u64 {
+    !Mark::ALL | u64::from(source) << 16 | u64::from(bits)
+}
+
+/// The source in an [`unseen_half`] twin that was made for these `bits`, of either sign.
+pub fn half_source(twin: u64, bits: u16) -> Option<u16> {
+    let source = (twin >> 16 & Mark::ID) as u16;
+    ((twin ^ unseen_half(bits, source)) & !0x8000 == 0).then_some(source)
 }
 
 #[inline(always)]
-fn may_be_unseen(last_word: u64) -> bool {
+pub fn may_be_unseen(last_word: u64) -> bool {
     last_word >= !Mark::ALL
 }
 
 #[inline(always)]
 fn unseen_or_given(value: f64, parts: &[(Granule, u32)]) -> Number {
-    let is_match = |&&([first, last], bits): &&(Granule, u32)| {
-        may_be_unseen(last) && (last & Mark::WILD != 0 || (first as u32 ^ bits) << 1 == 0)
+    let mark_of = |&(granule, bits): &(Granule, u32)| {
+        let of_half = |source| Mark::new(source, Role::Bits.fault_code(), Tier::Fresh as u8);
+        unseen_mark(granule, bits).or(half_source(granule[1], (bits >> 16) as u16).map(of_half))
     };
-    match parts.iter().find(is_match) {
-        Some(&([_, last], _)) => {
-            let mark = Mark::new(Mark(last).source(), 0, Mark(last).stamp());
-            Number { carried: Carried::unknown(value), mark }
-        }
+    match parts.iter().find_map(mark_of) {
+        Some(mark) => Number { carried: Carried::unknown(value), mark },
         None => Number::given(value),
     }
 }
@@ -155,16 +190,19 @@ pub trait Width: Scalar {
     fn copy(twin: Self::Twin) -> Self;
 }
 
+/// Changes the copy of an `f64`, or its low half would match as an `f32`.
+const DOUBLE_KEY: u64 = 0x5bd1_e995;
+
 /// The value, the error, the sample, and the top of the radius beside the mark.
 impl Width for f64 {
     type Twin = [u64; 4];
 
     #[inline(always)]
     fn read(self, [copy, error, sample, last]: [u64; 4]) -> Number {
-        let (bits, sign) = (self.to_bits(), self.to_bits() ^ copy);
+        let (bits, sign) = (self.to_bits(), self.to_bits() ^ DOUBLE_KEY ^ copy);
         if sign << 1 != 0 || last & Mark::SINGLE != 0 {
             if may_be_unseen(error) | may_be_unseen(last) {
-                twofold::trace::carried::cold_path();
+                twofold::trace::__private::cold_path();
                 return unseen_or_given(
                     self,
                     &[([copy, error], bits as u32), ([sample, last], (bits >> 32) as u32)],
@@ -184,11 +222,16 @@ impl Width for f64 {
     fn write(Number { carried, mark }: Number) -> [u64; 4] {
         let rounded_up = ((carried.radius.to_bits() << 1) + Mark::ALL) & !Mark::ALL;
         let last = rounded_up | mark.0 & !Mark::SINGLE;
-        [carried.value.to_bits(), carried.error.to_bits(), carried.sample.to_bits(), last]
+        [
+            carried.value.to_bits() ^ DOUBLE_KEY,
+            carried.error.to_bits(),
+            carried.sample.to_bits(),
+            last,
+        ]
     }
 
     fn copy(twin: [u64; 4]) -> Self {
-        Self::from_bits(twin[0])
+        Self::from_bits(twin[0] ^ DOUBLE_KEY)
     }
 }
 
@@ -203,7 +246,7 @@ impl Width for f32 {
     fn read(self, [first, last]: Granule) -> Number {
         let (value, sign) = (f64::from(self), self.to_bits() ^ first as u32);
         if may_be_unseen(last) {
-            twofold::trace::carried::cold_path();
+            twofold::trace::__private::cold_path();
             return unseen_or_given(value, &[([first, last], self.to_bits())]);
         }
         if sign << 1 != 0 || last & Mark::SINGLE == 0 {
@@ -268,11 +311,20 @@ mod tests {
     }
 
     #[test]
+    fn half_a_double_is_no_single() {
+        let carried = Carried::within::<f64>(0.1, f64::from_bits(0x3c00_0008_0000_0001), 0.0);
+        let [copy, error, ..] = f64::write(Number { carried, ..number(0.1) });
+        assert!(f32::from_bits(0.1_f64.to_bits() as u32).read([copy, error]).is_given());
+    }
+
+    #[test]
     fn either_half_of_a_double_can_be_unseen() {
         let ([a, b], bits) =
             (unseen(Some((0.1_f64.to_bits() >> 32) as u32), Mark::new(9, 0, 0)), 0.1_f64.to_bits());
         assert_eq!(0.1.read([bits, 0, a, b]).mark.source(), 9);
         assert!(0.3.read([bits, 0, a, b]).is_given());
+        assert_eq!(1.5_f32.read([0, unseen_half(0x3fc0, 9)]).mark.source(), 9);
+        assert!(2.5_f32.read([0, unseen_half(0x3fc0, 9)]).is_given());
         assert!(0.3_f32.read(unseen(None, Mark::default())).carried.error.is_nan());
     }
 }

@@ -1,51 +1,125 @@
-//! A program's results: what it prints, serialises or writes.
+//! A program's results: what it prints, serialises or writes, and what goes where it cannot be followed.
 
+use std::ops::RangeInclusive;
+
+use super::handover::hand_over;
+use crate::memory::twinned::{Found, Twinned};
+use crate::protocol::blame::Role;
 use crate::protocol::context::Context;
+use crate::protocol::kinds::ResultKind;
 use crate::protocol::twin::{Number, Tier};
 use crate::thread::Thread;
 use crate::thread::outcome::Outcome;
 
-impl Thread {
-    /// `decimals` is the precision of a format without an exponent.
-    pub fn output(
-        &mut self,
-        kind: &'static str,
-        context: Context,
-        number: Number,
-        is_single: bool,
-        decimals: Option<i32>,
-    ) {
-        // A serialiser hands a number on to its formatter, and that to a file.
-        let is_judged =
-            number.mark.tier() == Tier::Seen && (kind != "printed" || self.test.is_running());
-        if context.has(Context::SKIPPED) || is_judged {
-            return;
-        }
-        let x = number.carried;
-        let is_shown_as_zero = decimals.is_some_and(|decimals| {
-            x.value.abs().max((x.value + x.error).abs() + x.radius) < 0.5 * 10_f64.powi(-decimals)
-                && !x.error.is_nan()
-        });
-        let number = if is_shown_as_zero { Number::given(0.0) } else { number };
-        if context.has(Context::TESTING) {
-            // A test's messages are no results, but what they show may be.
-            if number.mark.tier() == Tier::Fresh {
-                self.hand_over("used", number, is_single, false);
-            } else if number.mark.tier() == Tier::Own && number.mark.source() != 0 {
-                self.hand_over(kind, number, is_single, true);
-            }
-        } else if self.test.is_running() {
-            self.hand_over(kind, number, is_single, false);
-        } else {
-            self.judge(Outcome {
-                kind,
-                site: context.own(),
-                number,
-                is_single,
-                size: 0.0,
-                is_stand_in: false,
-                producer: 0,
-            });
-        }
+pub fn output(
+    thread: &mut Thread,
+    kind: ResultKind,
+    context: Context,
+    number: Number,
+    is_single: bool,
+) {
+    // A serialiser hands a number on to its formatter, and that to a file.
+    let is_judged = number.mark.tier() == Tier::Seen
+        && (kind != ResultKind::Printed || thread.test.is_running());
+    if context.has(Context::SKIPPED) || is_judged {
+        return;
     }
+    if context.has(Context::TESTING) {
+        // A test's messages are no results, but what they show may be.
+        if number.mark.tier() == Tier::Fresh {
+            hand_over(thread, ResultKind::Used, number, is_single, false);
+        } else if number.mark.tier() == Tier::Own && number.mark.source() != 0 {
+            hand_over(thread, kind, number, is_single, true);
+        }
+    } else if thread.test.is_running() {
+        hand_over(thread, kind, number, is_single, false);
+    } else {
+        let site = context.own();
+        thread.judge(Outcome {
+            kind,
+            site,
+            number,
+            is_single,
+            size: 0.0,
+            is_stand_in: false,
+            producer: 0,
+        });
+    }
+}
+
+/// `decimals` is the precision of a format without an exponent.
+pub fn print(
+    thread: &mut Thread,
+    context: Context,
+    number: Number,
+    is_single: bool,
+    decimals: Option<i32>,
+) {
+    let x = number.carried;
+    let is_shown_as_zero = decimals.is_some_and(|decimals| {
+        x.value.abs().max((x.value + x.error).abs() + x.radius) < 0.5 * 10_f64.powi(-decimals)
+            && !x.error.is_nan()
+    });
+    let is_judged = number.mark.tier() == Tier::Seen && thread.test.is_running();
+    let shown = if is_shown_as_zero && !is_judged { Number::given(0.0) } else { number };
+    output(thread, ResultKind::Printed, context, shown, is_single);
+}
+
+/// The number goes where its error cannot be followed, and so is judged here if it has one.
+pub fn depart(
+    thread: &mut Thread,
+    kind: ResultKind,
+    context: Context,
+    number: Number,
+    is_single: bool,
+) {
+    let is_due = number.is_inexact() && number.mark.tier() == Tier::Fresh;
+    if is_due
+        && !context.has(Context::HASHING)
+        && thread.test.note_departure(&number, context.own())
+    {
+        output(thread, kind, context, number, is_single);
+    }
+}
+
+/// The sizes of the floats that programs compute with, and that other data seldom looks like.
+fn usual_sizes(size: usize) -> RangeInclusive<f64> {
+    if size == 4 { 1e-12..=1e12 } else { 1e-30..=1e30 }
+}
+
+/// Whether the bytes could well be a float, twin or no twin.
+fn looks_like_a_float(found: &Found) -> bool {
+    let value = found.number.carried.value.abs();
+    value == 0.0 || usual_sizes(found.size).contains(&value)
+}
+
+/// Untracked code may have written anything, so its bytes count only in an array that is all floats.
+pub fn unseen_array(bytes: Twinned<'_>) -> Option<Found> {
+    /// Of 4 random bytes a third look like a float, and of 8 a tenth.
+    const FEWEST_SINGLES: usize = 4;
+    let length = bytes.bytes.len();
+    let first_unseen = |size: usize| {
+        let mut all = (0..length).step_by(size).filter_map(|offset| bytes.read(offset, size));
+        let is_array = length.is_multiple_of(size) && all.clone().all(|x| looks_like_a_float(&x));
+        let is_unseen = |x: &Found| {
+            x.number.fault() == Some(Role::Unseen) && bytes.float(x.offset, size).is_none()
+        };
+        is_array.then(|| all.find(is_unseen)).flatten()
+    };
+    if bytes.is_blank() || bytes.bytes.is_ascii() {
+        return None;
+    }
+    first_unseen(8).or_else(|| first_unseen(4).filter(|_| length >= 4 * FEWEST_SINGLES))
+}
+
+/// The array of floats that starts the bytes, where nothing else says how long it is.
+pub fn leading_floats(bytes: Twinned<'_>) -> Twinned<'_> {
+    let run = |size: usize| {
+        let is_float = |&offset: &usize| {
+            bytes.float(offset, size).is_some()
+                || bytes.read(offset, size).is_some_and(|found| looks_like_a_float(&found))
+        };
+        (0..bytes.bytes.len()).step_by(size).take_while(is_float).count() * size
+    };
+    bytes.part(0, run(8).max(run(4)))
 }

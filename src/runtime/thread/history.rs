@@ -1,6 +1,6 @@
 //! What a run that will be compared remembers of its comparisons.
 
-use twofold::trace::carried::WordMap;
+use twofold::trace::__private::WordMap;
 
 #[derive(Clone, Copy, Default)]
 pub struct History {

@@ -1,13 +1,18 @@
 //! A result, and the rule that applies to it.
 
-use crate::blame::cause::Cause;
+use std::cell::LazyCell;
+
+use twofold::trace::__private::Carried;
+
+use crate::blame::tape::Tape;
 use crate::process::{self, SETTINGS};
+use crate::protocol::blame::at_fault;
+use crate::protocol::kinds::ResultKind;
 use crate::protocol::twin::Number;
-use twofold::trace::carried::Carried;
 
 /// A result.
 pub struct Outcome {
-    pub kind: &'static str,
+    pub kind: ResultKind,
     pub site: u32,
     pub number: Number,
     pub is_single: bool,
@@ -28,24 +33,24 @@ impl Outcome {
         }
     }
 
-    pub fn cause(&self) -> u16 {
+    /// The cause by which results of one place are told apart.
+    pub fn amplifier(&self) -> u16 {
         let mark = self.number.mark;
         if self.number.carried.radius == f64::INFINITY { mark.source() } else { mark.amplifier() }
     }
 
-    /// The rule that applies, by the test and by the files of the result and its causes.
-    pub fn rule(&self, test: &str) -> Option<usize> {
-        let causes = [self.cause(), self.number.mark.source()].map(|id| Cause::of(id).context());
-        let cause = if self.cause() == 0 { causes[1] } else { causes[0] };
+    /// The rule that applies, by the test and by the files of the result and its line at fault.
+    pub fn rule(&self, test: &str, tape: &Tape) -> Option<usize> {
+        let culprit = LazyCell::new(|| {
+            let findings = tape.blame(&self.number);
+            at_fault(&findings, |finding| finding.role).map(|finding| finding.cause.context())
+        });
         let files = || {
-            [self.site, self.producer, cause.near(), cause.own()]
-                .map(process::site)
-                .into_iter()
-                .flatten()
-                .map(|site| site.file)
+            let blamed =
+                std::iter::once_with(|| *culprit).flatten().flat_map(|at| [at.near(), at.own()]);
+            let sites = [self.site, self.producer].into_iter().chain(blamed);
+            sites.filter_map(process::site).map(|site| site.file)
         };
-        SETTINGS.rules.iter().rposition(|rule| {
-            rule.scope.covers(test, (!rule.scope.path.is_empty()).then(files).into_iter().flatten())
-        })
+        SETTINGS.rules.iter().rposition(|rule| rule.scope.covers(test, files()))
     }
 }

@@ -36,6 +36,8 @@ pub struct Test {
     /// The floats of earlier calls that this one has used.
     pub consumed: Vec<Number>,
     pub is_unstable: bool,
+    /// Hashes of the latest numbers that left, since one may leave by several operations.
+    pub departed: [u64; 32],
 }
 
 impl Test {
@@ -47,11 +49,19 @@ impl Test {
         self.name.is_some()
     }
 
+    /// Whether the number has not just left at this site already.
+    pub fn note_departure(&mut self, number: &Number, site: u32) -> bool {
+        let bits = number.carried.value.abs().to_bits()
+            ^ number.carried.error.abs().to_bits().rotate_left(32);
+        let hash = (bits ^ u64::from(site)).wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;
+        std::mem::replace(&mut self.departed[(hash >> 59) as usize], hash) != hash
+    }
+
     pub fn note_absorption(&mut self, has_absorbed: bool) {
         self.current.has_absorbed |= has_absorbed;
     }
 
-    /// [`Thread::consume`] outside test code, unless that would have to allocate.
+    /// `handover::consume` outside test code, unless that would have to allocate.
     #[inline(always)]
     pub fn consume_quickly(&mut self, context: Context, operands: &[Number; 2]) -> Option<u8> {
         let (stamp, room) = (self.stamp(), self.consumed.capacity() - self.consumed.len());

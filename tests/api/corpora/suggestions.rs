@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use rug::Float;
-use twofold::trace::carried::{Advice, Carried, Fix, Graph, Leaf, Naming, Op, Term};
+use twofold::trace::__private::{Advice, Carried, Fix, Graph, Leaf, Naming, Op, Term};
 use twofold::trace::{self, Traced64};
 use twofold::{Budget, Tf64};
 

@@ -7,8 +7,15 @@ use std::process::{Command, Stdio};
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use cargo_platform::Cfg;
+use object::ReadCache;
+use object::read::archive::ArchiveFile;
 
 use crate::system;
+
+/// Lists the symbols that the toolchain's own libraries define.
+pub const SYMBOLS_FILE: &str = "precompiled";
+const PRECISION_IR: &str = "precision.ll";
 
 /// A `Formatter`'s layout is the toolchain's secret, so this is compiled by it.
 const PRECISION_SOURCE: &str = "#![no_std]
@@ -18,8 +25,10 @@ pub extern \"C\" fn __twofold_precision(formatter: &core::fmt::Formatter<'_>) ->
 }";
 
 pub struct Toolchain {
-    rustc: PathBuf,
+    pub rustc: PathBuf,
     pub host: String,
+    pub cfgs: Vec<Cfg>,
+    pub is_nightly: bool,
     pub sysroot: PathBuf,
     pub llvm: PathBuf,
     /// Changes with the compiler and with this program.
@@ -36,7 +45,10 @@ impl Toolchain {
             ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
             Ok(String::from_utf8_lossy(&output.stdout).trim_end().to_owned())
         };
-        let (version, sysroot) = (ask(&["-vV"])?, PathBuf::from(ask(&["--print", "sysroot"])?));
+        let version = ask(&["-vV"])?;
+        let printed = ask(&["--print", "sysroot", "--print", "cfg"])?;
+        let sysroot = PathBuf::from(printed.lines().next().unwrap_or_default());
+        let cfgs = printed.lines().skip(1).filter_map(|line| line.parse().ok()).collect();
         let field = |name: &str| {
             version
                 .lines()
@@ -61,7 +73,10 @@ impl Toolchain {
             &own,
         )
             .hash(&mut hasher);
-        Ok(Self { rustc, host, sysroot, llvm, stamp: hasher.finish() })
+        let is_nightly = ["nightly", "dev"]
+            .iter()
+            .any(|channel| field("release: ").is_ok_and(|release| release.contains(channel)));
+        Ok(Self { rustc, host, cfgs, is_nightly, sysroot, llvm, stamp: hasher.finish() })
     }
 
     /// Makes the folder if it is not there, and removes those of other stamps.
@@ -71,7 +86,7 @@ impl Toolchain {
         fs::create_dir_all(&all).with_context(|| format!("cannot make {}", all.display()))?;
         let lock = fs::File::open(&all)?;
         lock.lock()?;
-        if tools.join(system::PRECISION_OBJECT).exists() {
+        if tools.join(SYMBOLS_FILE).exists() {
             return Ok(tools);
         }
         fs::read_dir(&all)?.try_for_each(|entry| fs::remove_dir_all(entry?.path()))?;
@@ -83,12 +98,52 @@ impl Toolchain {
             .into_iter()
             .try_for_each(|(name, bytes)| fs::write(tools.join(name), bytes))?;
         let mut rustc = Command::new(&self.rustc);
-        rustc
-            .args(["-", "--crate-type=lib", "--emit=obj", "-O", "-Cpanic=abort", "-o"])
-            .arg(tools.join(system::PRECISION_OBJECT));
+        rustc.args([
+            "-",
+            "--crate-name=precision",
+            "--crate-type=lib",
+            "--emit=obj,llvm-ir",
+            "-O",
+            "-Cpanic=abort",
+        ]);
+        rustc.args(["-Cdebuginfo=line-tables-only", "--out-dir"]).arg(&tools);
         let mut rustc = rustc.stdin(Stdio::piped()).spawn()?;
         rustc.stdin.take().context("rustc has no input")?.write_all(PRECISION_SOURCE.as_bytes())?;
         ensure!(rustc.wait()?.success(), "rustc cannot compile a function of three lines");
+        crate::files::write_atomically(&tools.join(SYMBOLS_FILE), &self.precompiled_symbols()?)?;
         Ok(tools)
+    }
+
+    /// A line for each.
+    fn precompiled_symbols(&self) -> Result<Vec<u8>> {
+        let folder = self.sysroot.join("lib/rustlib").join(&self.host).join("lib");
+        let mut lines = Vec::new();
+        for entry in
+            fs::read_dir(&folder).with_context(|| format!("cannot read {}", folder.display()))?
+        {
+            let path = entry?.path();
+            if path.extension().is_some_and(|extension| extension == "rlib") {
+                let file = ReadCache::new(fs::File::open(path)?);
+                for symbol in ArchiveFile::parse(&file)?.symbols()?.into_iter().flatten() {
+                    lines.extend(symbol?.name().iter().chain(b"\n"));
+                }
+            }
+        }
+        Ok(lines)
+    }
+
+    /// rustup's toolchains have made-up paths, and a distribution's has its own, which shows in the
+    /// line table of any function that inlines one of std's.
+    pub fn std_sources(&self, tools: &Path) -> Result<Vec<PathBuf>> {
+        let ir = fs::read_to_string(tools.join(PRECISION_IR))?;
+        let own = ir
+            .split('"')
+            .filter_map(|text| text.split_once("/library/core/src/"))
+            .map(|(root, _)| root.into());
+        let usual = ["/rustc".into(), "/rust/deps".into(), self.sysroot.join("lib/rustlib/src")];
+        Ok(usual
+            .into_iter()
+            .chain(own.take(1).filter(|root: &PathBuf| root.is_absolute()))
+            .collect())
     }
 }

@@ -1,5 +1,6 @@
 //! What cargo says of the workspace.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -14,9 +15,10 @@ pub struct Workspace {
     pub root: PathBuf,
 }
 
-pub fn cargo(action: &str, options: &Options) -> Command {
+pub fn cargo(action: &[&str], options: &Options) -> Command {
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-    cargo.arg(action).args(&options.locating);
+    cargo.args(action).args(&options.locating);
+    cargo.args(options.configs.iter().flat_map(|config| ["--config".as_ref(), &**config]));
     if let Some(manifest) = &options.manifest {
         cargo.arg("--manifest-path").arg(manifest);
     }
@@ -25,7 +27,7 @@ pub fn cargo(action: &str, options: &Options) -> Command {
 
 impl Workspace {
     pub fn find(options: &Options) -> Result<Self> {
-        let output = cargo("metadata", options)
+        let output = cargo(&["metadata"], options)
             .args(["--no-deps", "--format-version", "1"])
             .output()
             .context("cannot start cargo")?;
@@ -46,12 +48,12 @@ impl Workspace {
         Ok(Self { root: metadata.workspace_root.clone().into(), metadata })
     }
 
-    pub fn members(&self) -> Vec<String> {
+    pub fn members(&self) -> BTreeSet<String> {
         self.metadata.packages.iter().map(|package| package.name.to_string()).collect()
     }
 
     /// The packages that a member depends on directly, and not for its tests or its build alone.
-    pub fn dependencies(&self) -> Vec<String> {
+    pub fn dependencies(&self) -> BTreeSet<String> {
         let all = self.metadata.packages.iter().flat_map(|package| &package.dependencies);
         all.filter(|dependency| dependency.kind == DependencyKind::Normal)
             .map(|dependency| dependency.name.clone())

@@ -107,6 +107,17 @@ impl Arguments {
             "-Cno-prepopulate-passes",
             "-Cdebuginfo=line-tables-only",
         ]);
+        // Otherwise rustc reuses what the toolchain's own crates have instantiated, which moves no twins.
+        // The flag is unstable, and must not make a stable toolchain accept unstable code.
+        let bootstrap = env::var("RUSTC_BOOTSTRAP").unwrap_or_default();
+        let is_named = |name: &str| bootstrap.split(',').any(|allowed| allowed == name);
+        if !(plan.is_nightly && bootstrap != "-1"
+            || bootstrap == "1"
+            || self.values("--crate-name").any(is_named))
+        {
+            command.env("RUSTC_BOOTSTRAP", "1").arg("-Zallow-features=");
+        }
+        command.arg("-Zshare-generics=off");
         // Such names have the generic arguments.
         command.arg("-Csymbol-mangling-version=v0");
         command.arg([OsString::from("-Clinker="), plan.tool("linker").into()].join("".as_ref()));
@@ -127,13 +138,6 @@ impl Arguments {
     }
 }
 
-fn finish(command: &mut Command) -> Result<u8> {
-    let status = command
-        .status()
-        .with_context(|| format!("cannot start {}", command.get_program().display()))?;
-    Ok(system::exit_code(status))
-}
-
 /// `arguments` are the compiler, perhaps after the workspace's own wrapper, and then its arguments.
 pub fn rustc(arguments: Vec<OsString>) -> Result<ExitCode> {
     let plan = Plan::inherited()?;
@@ -147,10 +151,10 @@ pub fn rustc(arguments: Vec<OsString>) -> Result<ExitCode> {
         .next()
         .filter(|name| env::var("CARGO_CRATE_NAME").is_ok_and(|own| own == *name));
     let Some(name) = name.filter(|_| arguments.has("--target")) else {
-        return Ok(finish(command.args(rest))?.into());
+        return Ok(plan.finish(command.args(rest))?.into());
     };
     arguments.track(&mut command, &plan, false)?;
-    let code = finish(&mut command)?;
+    let code = plan.finish(&mut command)?;
 
     let folder = Path::new(arguments.values("--out-dir").next().unwrap_or_default());
     let dep_info =
@@ -174,5 +178,5 @@ pub fn rustdoc(arguments: Vec<OsString>) -> Result<ExitCode> {
     } else {
         command.args(arguments);
     }
-    Ok(finish(&mut command)?.into())
+    Ok(plan.finish(&mut command)?.into())
 }

@@ -65,12 +65,12 @@ impl<'a> Inputs<'a> {
     }
 
     fn folder(&self, input: &Path) -> PathBuf {
-        let name = input.file_name().unwrap_or_default().to_string_lossy();
-        self.plan.target.join("objects").join(if self.unit.is_optimised {
-            format!("{name}-optimised")
-        } else {
-            name.into()
-        })
+        // Two examples may have one name.
+        let name = input.file_name().unwrap_or_default().display();
+        self.plan
+            .target
+            .join("objects")
+            .join(format!("{name}-{:x}", hash((input, self.unit.is_optimised))))
     }
 
     /// The folder of the crate being linked. A doctest's goes away with it.
@@ -86,7 +86,7 @@ impl<'a> Inputs<'a> {
         if library.starts_with(&self.plan.target) {
             self.folder(library)
         } else {
-            self.scratch().with_extension(hash(library).to_string())
+            PathBuf::from(format!("{}.{:x}", self.scratch().display(), hash(library)))
         }
     }
 
@@ -184,6 +184,7 @@ impl<'a> Inputs<'a> {
         let listing = Listing {
             own: self.sources_of(&self.output),
             linked: self.libraries.iter().flat_map(|library| self.sources_of(library)).collect(),
+            precompiled: self.plan.precompiled_symbols()?,
         };
         let (threads, jobs) = (
             thread::available_parallelism().map_or(1, usize::from).min(jobs.len()),

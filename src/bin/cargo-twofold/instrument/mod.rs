@@ -45,7 +45,7 @@ pub fn link(mut arguments: Vec<OsString>) -> Result<ExitCode> {
     }
     let mut all = inputs.replaced(&all)?;
     all.retain(|argument| !argument.to_string_lossy().starts_with("-Wl,-plugin-opt"));
-    all.extend(system::link_arguments(&plan.tools, &all)?);
+    system::add_link_arguments(&plan.tools, &mut all)?;
     let list = inputs.scratch().join("arguments");
     let quoted = |argument: &OsString| {
         argument
@@ -60,11 +60,7 @@ pub fn link(mut arguments: Vec<OsString>) -> Result<ExitCode> {
         fs::write(&list, all.iter().map(quoted).collect::<String>())?;
         all = vec![format!("@{}", list.display()).into()];
     }
-    let status = Command::new(&unit.linker)
-        .args(all)
-        .status()
-        .with_context(|| format!("cannot start the linker {}", unit.linker.display()))?;
-    Ok(system::exit_code(status).into())
+    Ok(plan.finish(Command::new(&unit.linker).args(all))?.into())
 }
 
 /// With the arguments that rustc put in a file because there were too many.

@@ -6,11 +6,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
 use super::code::{Code, short_name};
-use super::findings::{Findings, Limit, Status, cause_of};
+use super::findings::{Findings, Status, cause_of};
+use crate::protocol::kinds::Limit;
 use crate::run::journal::{Place, Tally, Worst};
 use crate::run::rerun::Divergence;
 
@@ -37,9 +39,27 @@ struct Entry {
     /// The same for those over budget, by their cause.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     accepted: BTreeMap<String, f64>,
+    /// Fields that have no meaning.
+    #[serde(flatten, skip_serializing)]
+    others: BTreeMap<String, IgnoredAny>,
+}
+
+impl Entry {
+    fn check(&self) -> Result<()> {
+        let mut digits = self.digits.iter().chain(self.accepted.values()).peekable();
+        ensure!(
+            self.others.is_empty(),
+            "unknown field `{}`",
+            self.others.keys().cloned().collect::<Vec<_>>().join("`, `")
+        );
+        ensure!(digits.peek().is_some(), "it has neither `digits` nor `accepted`");
+        ensure!(digits.all(|digits| (0.0..=17.0).contains(digits)), "digits must be from 0 to 17");
+        Ok(())
+    }
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Baseline {
     version: u32,
     budget: Vec<Limit>,
@@ -70,24 +90,33 @@ fn cause(tally: &Tally, code: &Code) -> String {
 
 impl Baseline {
     pub fn read(path: &Path) -> Result<Self> {
-        let read = || {
-            let value: serde_json::Value =
-                serde_json::from_str(fs::read_to_string(path)?.trim_start_matches('\u{feff}'))?;
-            let version = value["version"].as_u64().context("it has no `version`")?;
-            ensure!(
-                version == u64::from(VERSION),
-                "it has version {version}, and this cargo-twofold reads version {VERSION}"
-            );
-            let mut baseline = Self::deserialize(value)?;
-            ensure!(baseline.budget.iter().all(|part| part.limit >= 0.0), "its budget is negative");
-            baseline.results.sort_by(|a, b| a.key.cmp(&b.key));
-            Ok(baseline)
-        };
+        let read = || Self::parse(&fs::read_to_string(path)?);
         read().with_context(|| format!("cannot read the baseline {}", path.display()))
     }
 
-    pub fn limits(&self) -> Vec<(String, f64)> {
-        self.budget.iter().map(|part| (part.kind.clone(), part.limit)).collect()
+    pub fn parse(text: &str) -> Result<Self> {
+        let value: serde_json::Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
+        let version = value["version"].as_u64().context("it has no `version`")?;
+        ensure!(
+            version == u64::from(VERSION),
+            "it has version {version}, and this cargo-twofold reads version {VERSION}"
+        );
+        let mut baseline = Self::deserialize(value)?;
+        ensure!(baseline.budget.iter().all(|part| part.limit >= 0.0), "its budget is negative");
+        for entry in &baseline.results {
+            entry
+                .check()
+                .with_context(|| format!("the entry for `{}` is wrong", entry.key.code))?;
+        }
+        baseline.results.sort_by(|a, b| a.key.cmp(&b.key));
+        let twice = baseline.results.windows(2).find(|pair| pair[0].key == pair[1].key);
+        twice
+            .map_or(Ok(()), |pair| Err(anyhow!("it has two entries for `{}`", pair[0].key.code)))?;
+        Ok(baseline)
+    }
+
+    pub fn limits(&self) -> Vec<Limit> {
+        self.budget.clone()
     }
 
     pub fn of(findings: &Findings) -> Self {
@@ -98,8 +127,9 @@ impl Baseline {
                 key,
                 digits: None,
                 accepted: BTreeMap::new(),
+                others: BTreeMap::new(),
             });
-            let least = if tally.worst.fails_budget {
+            let least = if tally.worst.accuracy.fails_budget {
                 entry.accepted.entry(cause(tally, &findings.code)).or_insert(now)
             } else {
                 entry.digits.get_or_insert(now)
@@ -144,8 +174,11 @@ impl Baseline {
     }
 
     pub fn status(&self, tally: &Tally, code: &Code) -> Status {
-        let (key, now, fails) =
-            (key(&tally.test, &tally.place, code), digits(&tally.worst), tally.worst.fails_budget);
+        let (key, now, fails) = (
+            key(&tally.test, &tally.place, code),
+            digits(&tally.worst),
+            tally.worst.accuracy.fails_budget,
+        );
         let (entry, cause) = (self.entry(&key), cause(tally, code));
         // A test's line may be rewritten, and so may the line at fault, but not both at once.
         let same_test =
@@ -170,7 +203,8 @@ impl Baseline {
             (None, None)
                 if fails
                     || tally.rule.is_none()
-                        && tally.worst.digits_lost > tally.worst.correct_digits =>
+                        && tally.worst.accuracy.digits_lost
+                            > tally.worst.accuracy.correct_digits =>
             {
                 Status::Fails
             }

@@ -1,12 +1,15 @@
 //! What the command found. The fields of [`Findings`] are those of the JSON.
 
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::Serialize;
+use twofold::Tf64;
+
 use super::code::Code;
+use crate::protocol::blame::at_fault;
+use crate::protocol::kinds::{Limit, ResultKind};
 use crate::run::journal::{Blame, Event, Exhibit, Place, Tally, Worst};
 use crate::run::rerun::Divergence;
-use serde::{Deserialize, Serialize};
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
-use twofold::Tf64;
 
 #[derive(Serialize)]
 pub struct Findings {
@@ -31,6 +34,8 @@ pub struct Findings {
     pub improvements: Vec<String>,
     /// Entries of the manifests that matched nothing.
     pub unused_entries: Vec<String>,
+    /// Why the records do not cover the whole run.
+    pub gaps: BTreeSet<String>,
     /// Whether there is a budget or a baseline to fail.
     #[serde(skip)]
     pub is_gated: bool,
@@ -42,13 +47,7 @@ pub struct Findings {
     pub code: Code,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Limit {
-    pub kind: String,
-    pub limit: f64,
-}
-
-#[derive(Clone, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
     Passes,
@@ -63,7 +62,7 @@ pub enum Status {
 pub struct ResultLine {
     #[serde(flatten)]
     pub place: Place,
-    pub kind: String,
+    pub kind: ResultKind,
     pub count: u64,
     pub over_budget: u64,
     pub unknown: u64,
@@ -136,50 +135,26 @@ impl Status {
     }
 }
 
-impl Blame {
-    /// Whether it added to the error, and did not magnify it.
-    pub fn is_source(&self) -> bool {
-        matches!(&*self.role, "rounding" | "constant" | "earlier")
-    }
-}
-
 impl Worst {
     /// Whether the code added little to the error that its constants and inputs came with.
     pub fn is_from_constants(&self) -> bool {
         let share = |is_constant: bool| {
-            let sources = self
-                .blame
-                .iter()
-                .filter(|blame| blame.is_source() && blame.operation.is_empty() == is_constant);
+            let sources = self.blame.iter().filter(|blame| {
+                blame.role.is_source() && blame.operation.is_empty() == is_constant
+            });
             sources.map(|blame| blame.amount.abs()).sum::<f64>()
         };
         share(true) > 100.0 * share(false)
     }
 }
 
-/// The line that magnified the error most, or else that added most to it.
-pub fn cause_of(tally: &Tally) -> &Place {
-    let blame = &tally.worst.blame;
-    blame
-        .iter()
-        .find(|blame| !blame.is_source())
-        .or(blame.first())
-        .and_then(|blame| blame.place.as_ref())
-        .unwrap_or(&tally.place)
+pub fn culprit(tally: &Tally) -> Option<&Blame> {
+    at_fault(&tally.worst.blame, |blame| blame.role)
 }
 
-pub fn severity(worst: &Worst) -> impl Ord + use<> {
-    // An error that is known to be large says more than one that is unknown.
-    let is_certain = worst.error.abs() > worst.uncertainty;
-    (
-        worst.fails_budget,
-        worst.digits_lost,
-        is_certain,
-        Reverse(worst.correct_digits),
-        worst.exhibit.is_some(),
-        worst.relative.to_bits(),
-        worst.value.clone(),
-    )
+/// The line at fault. A result without blame stands for itself.
+pub fn cause_of(tally: &Tally) -> &Place {
+    culprit(tally).and_then(|blame| blame.place.as_ref()).unwrap_or(&tally.place)
 }
 
 impl ResultLine {

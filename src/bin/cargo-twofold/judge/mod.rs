@@ -4,31 +4,49 @@ pub mod baseline;
 pub mod code;
 mod findings;
 pub mod policy;
+#[cfg(test)]
+pub mod tests;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 
 use self::baseline::Baseline;
 use self::code::Code;
 pub use self::findings::{Branch, Cause, Findings, Replacement, ResultLine, Status, Suggestion};
-use self::findings::{KeptPlain, Limit, cause_of, severity};
+use self::findings::{KeptPlain, cause_of, culprit};
 use self::policy::Policy;
 use crate::build::plan::Plan;
 use crate::options::Options;
 use crate::run::Run;
 use crate::run::journal::{Event, Place};
 
+/// What a run was asked to do.
+#[derive(Default)]
+pub struct Terms {
+    pub root: PathBuf,
+    pub skipped: Vec<PathBuf>,
+    pub judges_branches: bool,
+    pub is_saving: bool,
+}
+
+impl Terms {
+    pub fn of(options: &Options, plan: &Plan) -> Self {
+        let Plan { root, skipped, judges_branches, .. } = plan.clone();
+        Self { root, skipped, judges_branches, is_saving: options.save_baseline.is_some() }
+    }
+}
+
 impl Findings {
     pub fn new(
         runs: Vec<Run>,
-        options: &Options,
-        plan: &Plan,
+        terms: &Terms,
         policy: &Policy,
         baseline: Option<&Baseline>,
     ) -> Self {
-        let skipped = plan.skipped.iter().map(|path| {
+        let skipped = terms.skipped.iter().map(|path| {
             let place = Place {
-                file: path.strip_prefix(&plan.root).unwrap_or(path).display().to_string(),
+                file: path.strip_prefix(&terms.root).unwrap_or(path).display().to_string(),
                 line: 1,
                 ..Place::default()
             };
@@ -38,11 +56,8 @@ impl Findings {
             Default::default();
         let mut findings = Self {
             version: 1,
-            budget: policy
-                .limits()
-                .iter()
-                .map(|(kind, limit)| Limit { kind: kind.clone(), limit: *limit })
-                .collect(),
+            budget: policy.limits().into(),
+            gaps: runs.iter().flat_map(|run| gaps(run, terms)).collect(),
             kept_plain: skipped.collect(),
             operations_in_source: 0,
             operations_kept_plain: 0,
@@ -50,12 +65,10 @@ impl Findings {
             blame_reach: runs.iter().find_map(|run| run.journal.blame_reach),
             tests: runs.iter().map(|run| run.journal.tests.len()).sum(),
             tests_without_results: runs.iter().map(|run| run.journal.idle_tests).sum(),
-            branches_judged: plan.judges_branches
-                && runs.iter().all(|run| run.divergences.is_some()),
-            is_gated: !policy.rules().is_empty()
-                || baseline.is_some()
-                || options.save_baseline.is_some(),
-            code: Code::new(plan.root.clone()),
+            branches_judged: terms.judges_branches
+                && runs.iter().all(|run| run.divergences.is_ok()),
+            is_gated: !policy.rules().is_empty() || baseline.is_some() || terms.is_saving,
+            code: Code::new(terms.root.clone()),
             results,
             causes,
             branches,
@@ -68,7 +81,7 @@ impl Findings {
         let tests =
             runs.iter().flat_map(|run| run.journal.tests.clone()).chain([String::new()]).collect();
         findings.merge(runs);
-        findings.apply(policy, baseline, options.save_baseline.is_some());
+        findings.apply(policy, baseline, terms.is_saving);
         findings.group();
         if let Some(baseline) = baseline {
             let tests = if findings.branches_judged { tests } else { BTreeSet::new() };
@@ -78,14 +91,13 @@ impl Findings {
     }
 
     fn merge(&mut self, runs: Vec<Run>) {
-        let (mut modules, mut plain, mut events) =
-            (BTreeMap::new(), BTreeSet::new(), BTreeMap::new());
+        let mut modules = BTreeMap::new();
+        let mut events = BTreeMap::new();
         for Run { journal, divergences } in runs {
             modules.extend(journal.modules);
-            plain.extend(journal.plain);
             self.sides.extend(journal.sides);
             for event in journal.events {
-                let key = (event.kind.clone(), event.place.file.clone(), event.place.line);
+                let key = (event.kind, event.place.file.clone(), event.place.line);
                 events
                     .entry(key)
                     .and_modify(|known: &mut Event| known.count += event.count)
@@ -98,8 +110,11 @@ impl Findings {
                 suggestions: Vec::new(),
             }));
         }
-        [self.operations_in_source, self.operations_kept_plain] =
-            [0, 1].map(|index| modules.values().map(|counts| counts[index]).sum());
+        self.operations_in_source = modules.values().map(|module| module.operations).sum();
+        self.operations_kept_plain =
+            modules.values().map(|module| module.operations_kept_plain).sum();
+        let plain: BTreeSet<_> =
+            modules.into_values().filter_map(|module| module.failure).collect();
         self.kept_plain.extend(plain.into_iter().map(|(place, reason)| KeptPlain {
             place,
             item: "a module".into(),
@@ -108,7 +123,12 @@ impl Findings {
         }));
         self.events = events.into_values().collect();
         self.tallies.sort_by_cached_key(|(tally, _)| {
-            (Reverse(severity(&tally.worst)), tally.place.clone(), tally.test.clone())
+            let worst = &tally.worst;
+            (
+                Reverse((worst.severity(), worst.exhibit.is_some(), worst.accuracy.value.clone())),
+                tally.place.clone(),
+                tally.test.clone(),
+            )
         });
     }
 
@@ -131,16 +151,12 @@ impl Findings {
             }
         };
         for (tally, status) in &mut self.tallies {
-            let own = if tally.worst.fails_budget { Status::Fails } else { Status::Passes };
-            let cause = tally
-                .worst
-                .blame
-                .iter()
-                .find(|blame| blame.place.as_ref() == Some(cause_of(tally)));
+            let own =
+                if tally.worst.accuracy.fails_budget { Status::Fails } else { Status::Passes };
             let places = [&tally.place, cause_of(tally)]
                 .into_iter()
                 .chain(&tally.producer)
-                .chain(cause.and_then(|cause| cause.via.as_ref()));
+                .chain(culprit(tally).and_then(|cause| cause.via.as_ref()));
             *status = settle(
                 baseline.map_or(own, |baseline| baseline.status(tally, &self.code)),
                 &tally.test,
@@ -199,7 +215,9 @@ impl Findings {
                 line.over_budget + tally.over_budget,
                 line.unknown + tally.unknown,
             );
-            if *status != Status::Passes || tally.worst.digits_lost >= 3 && tally.rule.is_none() {
+            if *status != Status::Passes
+                || tally.worst.accuracy.digits_lost >= 3 && tally.rule.is_none()
+            {
                 let place = cause_of(tally);
                 let new = || Cause {
                     place: place.clone(),
@@ -212,7 +230,7 @@ impl Findings {
                 };
                 let cause =
                     causes.entry((status.rank(), &place.file, place.line)).or_insert_with(new);
-                cause.count += if tally.worst.fails_budget {
+                cause.count += if tally.worst.accuracy.fails_budget {
                     tally.over_budget + tally.unknown
                 } else {
                     tally.count
@@ -223,18 +241,18 @@ impl Findings {
         self.causes = causes.into_values().collect();
         self.causes.sort_by_key(|cause| {
             let worst = &cause.result.worst;
-            let is_certain = worst.error.abs() > worst.uncertainty;
+            let is_certain = worst.accuracy.is_certain();
             // A tiny residual has lost all its digits, and has seldom done harm.
             let tiny = if worst.is_single { 1e-5 } else { 1e-11 };
-            let is_noise = worst.correct_digits < 3
-                && worst.value.parse().is_ok_and(|value: f64| {
-                    (tiny * tiny * tiny..tiny).contains(&(value.abs() + worst.error.abs()))
+            let is_noise = worst.accuracy.correct_digits < 3
+                && worst.accuracy.value.parse().is_ok_and(|value: f64| {
+                    (tiny * tiny * tiny..tiny).contains(&(value.abs() + worst.accuracy.error.abs()))
                 });
             (
                 cause.status.rank(),
                 !is_certain,
                 is_noise || worst.is_from_constants(),
-                Reverse(worst.digits_lost),
+                Reverse(worst.accuracy.digits_lost),
                 Reverse(cause.count),
             )
         });
@@ -264,4 +282,21 @@ impl Findings {
                 || self.has_blind_spot()
                 || statuses.into_iter().any(Status::fails))
     }
+}
+
+/// Why a run cannot be vouched for, whatever its results.
+fn gaps(Run { journal, divergences }: &Run, terms: &Terms) -> Vec<String> {
+    let mut gaps = Vec::from_iter(journal.gaps.iter().cloned());
+    if journal.processes == 0 && gaps.is_empty() {
+        gaps.push(
+            "a program did not start, or could not reach its journal in the target folder".into(),
+        );
+    }
+    if let Err(reason) = divergences
+        && terms.judges_branches
+        && !journal.unstable.is_empty()
+    {
+        gaps.push(format!("unstable branches were not judged, since {reason}"));
+    }
+    gaps
 }

@@ -9,6 +9,7 @@ use super::baseline::Baseline;
 use crate::build::workspace::Workspace;
 use crate::files::normalised;
 use crate::options::Options;
+use crate::protocol::kinds::{Limit, LimitKind};
 use crate::protocol::settings::{Rule, Scope};
 
 /// `[package.metadata.twofold]` or the workspace's, or one of the entries in it.
@@ -29,16 +30,18 @@ struct Table {
 }
 
 impl Table {
-    fn limits(&self) -> Result<Vec<(String, f64)>> {
+    fn limits(&self) -> Result<Vec<Limit>> {
         let all = [
-            ("relative", self.relative),
-            ("absolute", self.absolute),
-            ("ulps", self.ulps),
-            ("digits", self.digits),
+            (LimitKind::Relative, self.relative),
+            (LimitKind::Absolute, self.absolute),
+            (LimitKind::Ulps, self.ulps),
+            (LimitKind::Digits, self.digits),
         ];
-        let limits: Vec<_> =
-            all.into_iter().filter_map(|(kind, limit)| Some((kind.to_owned(), limit?))).collect();
-        ensure!(limits.iter().all(|(_, limit)| *limit >= 0.0), "a budget must not be negative");
+        let limits: Vec<_> = all
+            .into_iter()
+            .filter_map(|(kind, limit)| Some(Limit { kind, limit: limit? }))
+            .collect();
+        ensure!(limits.iter().all(|part| part.limit >= 0.0), "a budget must not be negative");
         Ok(limits)
     }
 }
@@ -101,7 +104,7 @@ impl Policy {
             path: normalised(&folder.join(table.path.as_deref().unwrap_or_default()))
                 .to_string_lossy()
                 .into(),
-            test: table.test.clone().unwrap_or_default(),
+            test: table.test.as_deref().unwrap_or_default().replace("r#", ""),
         };
         ensure!(
             table.path.is_none() && table.test.is_none(),
@@ -140,6 +143,14 @@ impl Policy {
         Ok(())
     }
 
+    #[cfg(test)]
+    pub fn with_budget(limit: Limit) -> Self {
+        Self {
+            general: vec![Rule { scope: Scope::default(), limits: vec![limit] }],
+            ..Self::default()
+        }
+    }
+
     pub fn rules(&self) -> Vec<Rule> {
         self.general.iter().chain(self.budgets.iter().map(|entry| &entry.rule)).cloned().collect()
     }
@@ -150,7 +161,7 @@ impl Policy {
     }
 
     /// The budget of the workspace as a whole.
-    pub fn limits(&self) -> &[(String, f64)] {
+    pub fn limits(&self) -> &[Limit] {
         self.general.first().map_or(&[], |rule| &rule.limits)
     }
 }

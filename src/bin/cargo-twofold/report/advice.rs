@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use twofold::Tf64;
-use twofold::trace::carried::{Advice, Carried, Fix, Graph, Leaf, Naming, Op};
+use twofold::trace::__private::{Advice, Carried, Fix, Graph, Leaf, Naming, Op};
 
 use super::span::{Operand, Trees};
 use crate::judge::code::{Code, short_name};

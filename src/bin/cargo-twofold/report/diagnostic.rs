@@ -9,6 +9,8 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use super::span::Trees;
 use crate::judge::code::short_name;
 use crate::judge::{Branch, Cause, Findings, Status};
+use crate::protocol::blame::Role;
+use crate::protocol::kinds::ResultKind;
 use crate::run::journal::{Blame, Place};
 
 pub struct Label {
@@ -32,19 +34,18 @@ pub struct Diagnostic {
 
 struct Writer<'a> {
     findings: &'a Findings,
-    trees: &'a Trees,
+    /// `None` for a finding that is only listed.
+    trees: Option<&'a Trees>,
 }
 
-/// One for each finding that has not been accepted, errors first.
-pub fn all(findings: &Findings, trees: &Trees) -> Vec<Diagnostic> {
-    let (mut writer, is_open) =
-        (Writer { findings, trees }, |status: &Status| !matches!(status, Status::Accepted(_)));
-    let mut diagnostics: Vec<_> = findings
-        .causes
-        .iter()
-        .filter(|cause| is_open(&cause.status))
-        .map(|cause| writer.of_cause(cause))
-        .collect();
+/// One for each finding that has not been accepted, errors first. Of the results and of the branches, the
+/// first `detailed` get their source text.
+pub fn all(findings: &Findings, trees: &Trees, detailed: usize) -> Vec<Diagnostic> {
+    let writer = |index: usize| Writer { findings, trees: (index < detailed).then_some(trees) };
+    let is_open = |status: &Status| !matches!(status, Status::Accepted(_));
+    let causes = findings.causes.iter().filter(|cause| is_open(&cause.status));
+    let mut diagnostics: Vec<_> =
+        causes.enumerate().map(|(index, cause)| writer(index).of_cause(cause)).collect();
     let branches: Vec<_> =
         findings.branches.iter().filter(|branch| is_open(&branch.status)).collect();
     let place = |branch: &Branch| {
@@ -54,7 +55,10 @@ pub fn all(findings: &Findings, trees: &Trees) -> Vec<Diagnostic> {
     let position = diagnostics.len().min(3);
     diagnostics.splice(
         position..position,
-        branches.chunk_by(|a, b| place(a) == place(b)).map(|group| writer.of_branches(group)),
+        branches
+            .chunk_by(|a, b| place(a) == place(b))
+            .enumerate()
+            .map(|(index, group)| writer(index).of_branches(group)),
     );
     diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error);
     diagnostics
@@ -81,7 +85,7 @@ impl Writer<'_> {
         remark: String,
     ) {
         let Some((place, (text, span, _))) = place.and_then(|place| {
-            Some((place, self.trees.find(&self.findings.code, place, operation)?))
+            Some((place, self.trees?.find(&self.findings.code, place, operation)?))
         }) else {
             return diagnostic.notes.push(place.map_or(remark.clone(), |place| {
                 format!("{}:{}: {remark}", short_name(place), place.line)
@@ -127,7 +131,8 @@ impl Writer<'_> {
     }
 
     fn of_cause(&mut self, cause: &Cause) -> Diagnostic {
-        let (result, worst) = (&cause.result, &cause.result.worst);
+        let result = &cause.result;
+        let worst = &result.worst.accuracy;
         let mut title = match worst.correct_digits {
             _ if worst.error.is_nan() || worst.uncertainty.is_infinite() => {
                 "a result has an unknown error".into()
@@ -161,9 +166,16 @@ impl Writer<'_> {
             cause: cause_place,
         };
         self.remark(&mut diagnostic, Some(&result.place), "", own);
-        self.blame(&mut diagnostic, &worst.blame);
+        self.blame(&mut diagnostic, &result.worst.blame);
         diagnostic.notes.extend(tests_note(cause.tests.iter()));
-        if worst.blame.iter().any(|blame| blame.role == "unseen") {
+        diagnostic.notes.extend(match result.kind {
+            ResultKind::Passed => {
+                Some("it goes into code that is not tracked, so it is judged here".into())
+            }
+            ResultKind::Unpacked => Some("its bits are taken apart, so it is judged here".into()),
+            _ => None,
+        });
+        if result.worst.blame.iter().any(|blame| matches!(blame.role, Role::Unseen | Role::Bits)) {
             diagnostic
                 .notes
                 .push("to take what the call returns as exact, name its file in --skip".into());
@@ -222,7 +234,7 @@ impl Writer<'_> {
 /// What is worth saying of the blame: all that amplified, and the three largest sources.
 fn remarks(all: &[Blame]) -> Vec<(&Blame, String)> {
     let mut sources = BTreeMap::new();
-    for blame in all.iter().filter(|blame| blame.is_source()) {
+    for blame in all.iter().filter(|blame| blame.role.is_source()) {
         // A loop's latest turns and its earlier ones are the same line.
         sources.entry((&blame.place, &blame.operation)).or_insert((blame, 0.0)).1 += blame.amount;
     }
@@ -237,25 +249,35 @@ fn remarks(all: &[Blame]) -> Vec<(&Blame, String)> {
         } else {
             format!("rounding `{operation}`")
         };
-        match &*blame.role {
-            "rounding" | "constant" => format!("{share:.0}% of the error is from {origin}"),
-            "earlier" => format!(
+        match blame.role {
+            Role::Rounding | Role::Constant => format!("{share:.0}% of the error is from {origin}"),
+            Role::Earlier => format!(
                 "{share:.0}% of the error arose earlier or on another thread, and most is from {origin}"
             ),
-            "cancellation" if amount.is_infinite() => format!("`{operation}` cancels every digit"),
-            "amplifier" if amount.is_infinite() => format!("`{operation}` leaves only the error"),
-            "cancellation" => format!("`{operation}` cancels {amount:.1} digits"),
-            "amplifier" => format!("`{operation}` amplifies by {amount:.1} digits"),
-            "culprit" => format!("the error grew most in `{operation}`"),
-            "uncertain" => format!("`{operation}` leaves the error uncertain"),
-            "domain" => format!("`{operation}` leaves its domain or range once corrected"),
-            "nan" => format!("NaN arises in `{operation}`"),
-            "unseen" if operation.is_empty() => "this runs code that is not tracked".into(),
-            "unseen" => format!("`{operation}` is not tracked"),
-            fault => format!("{fault} in `{operation}`"),
+            Role::Cancellation if amount.is_infinite() => {
+                format!("`{operation}` cancels every digit")
+            }
+            Role::Amplifier if amount.is_infinite() => {
+                format!("`{operation}` leaves only the error")
+            }
+            Role::Cancellation => format!("`{operation}` cancels {amount:.1} digits"),
+            Role::Amplifier => format!("`{operation}` amplifies by {amount:.1} digits"),
+            Role::Culprit => format!("the error grew most in `{operation}`"),
+            Role::Uncertain => format!("`{operation}` leaves the error uncertain"),
+            Role::Domain => format!("`{operation}` leaves its domain or range once corrected"),
+            Role::NaN => format!("NaN arises in `{operation}`"),
+            Role::Unseen if operation.is_empty() => "this runs code that is not tracked".into(),
+            Role::Unseen => format!("`{operation}` is not tracked"),
+            Role::Overflow => format!("overflow in `{operation}`"),
+            Role::Underflow => format!("underflow in `{operation}`"),
+            Role::Bits => "the bits of a float are taken apart here, and its error is lost".into(),
+            Role::Rearranged => {
+                "the compiler may rearrange this operation, so it has no one value".into()
+            }
         }
     };
-    let others = all.iter().filter(|blame| !blame.is_source()).map(|blame| (blame, blame.amount));
+    let others =
+        all.iter().filter(|blame| !blame.role.is_source()).map(|blame| (blame, blame.amount));
     others.chain(sources.into_iter().take(3)).map(|entry| (entry.0, remark(entry))).collect()
 }
 

@@ -4,6 +4,8 @@ mod advice;
 mod diagnostic;
 mod rustc;
 mod span;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use anyhow::{Context, Result};
@@ -15,7 +17,8 @@ use crate::options::Options;
 pub fn print(findings: &mut Findings, options: &Options, workspace: &Workspace) -> Result<()> {
     let trees = span::Trees::default();
     advice::add(findings, &trees);
-    let diagnostics = diagnostic::all(findings, &trees);
+    let detailed = if options.prints_diagnostics { usize::MAX } else { text::DETAILED[0] };
+    let diagnostics = diagnostic::all(findings, &trees, detailed);
     anstream::eprintln!("\n{}", text::render(findings, &diagnostics, options));
     if options.prints_diagnostics {
         rustc::messages(findings, &diagnostics, workspace)

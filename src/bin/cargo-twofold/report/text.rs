@@ -6,22 +6,23 @@ use super::diagnostic::{Diagnostic, counted};
 use crate::judge::code::short_name;
 use crate::judge::{Findings, ResultLine, Status};
 use crate::options::Options;
+use crate::protocol::kinds::{EventKind, Limit};
 use crate::run::journal::Place;
 
 /// The errors, and the warnings, that are shown with their source text.
-const DETAILED: [usize; 2] = [10, 5];
+pub const DETAILED: [usize; 2] = [10, 5];
 const ROWS: usize = 10;
 
-const EVENTS: [(&str, &str); 6] = [
+const EVENTS: [(EventKind, &str); 6] = [
     (
-        "branch",
+        EventKind::Branch,
         "unstable branches: exact arithmetic goes the other way, and digits are counted along the way taken",
     ),
-    ("overflow", "overflow"),
-    ("underflow", "underflow"),
-    ("nan", "NaN"),
-    ("domain", twofold::trace::carried::OUT_OF_DOMAIN),
-    ("lost", "tracking lost"),
+    (EventKind::Overflow, "overflow"),
+    (EventKind::Underflow, "underflow"),
+    (EventKind::NaN, "NaN"),
+    (EventKind::Domain, twofold::trace::__private::OUT_OF_DOMAIN),
+    (EventKind::Lost, "tracking lost"),
 ];
 
 type Row = (String, String, String);
@@ -31,7 +32,11 @@ fn row(figure: impl ToString, place: &Place, remark: String) -> Row {
 }
 
 fn digits(result: &ResultLine) -> String {
-    if result.worst.error.is_nan() { "?".into() } else { result.worst.correct_digits.to_string() }
+    if result.worst.accuracy.error.is_nan() {
+        "?".into()
+    } else {
+        result.worst.accuracy.correct_digits.to_string()
+    }
 }
 
 pub fn render(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -> String {
@@ -108,8 +113,12 @@ pub fn render(findings: &Findings, diagnostics: &[Diagnostic], options: &Options
     parts.join("\n\n")
 }
 
-/// Why a gate fails that has no finding to show for it.
+/// Why a run fails that has no finding to show for it.
 pub fn refusal(findings: &Findings) -> Option<String> {
+    if !findings.gaps.is_empty() {
+        let gaps: Vec<_> = findings.gaps.iter().map(String::as_str).collect();
+        return Some(format!("the records are incomplete: {}", gaps.join("; ")));
+    }
     let reason = match findings.tests {
         _ if !findings.is_gated => return None,
         _ if findings.has_blind_spot() => {
@@ -124,7 +133,7 @@ pub fn refusal(findings: &Findings) -> Option<String> {
 fn summary(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -> String {
     let sum = |field: fn(&ResultLine) -> u64| findings.results.iter().map(field).sum::<u64>();
     let mut lines = vec![match sum(|result| result.count) {
-        0 if !options.is_test => {
+        0 if !options.action.is_test() => {
             "twofold: no results, since no float was printed, serialised or written".into()
         }
         0 if findings.tests == 0 => "twofold: no results, since no test ran".into(),
@@ -146,15 +155,16 @@ fn summary(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -
     if let Some(reach) = findings.blame_reach {
         lines.push(format!("digits cover the whole run; blame reaches back {reach} operations in full, and is sampled beyond"));
     }
-    if !findings.branches_judged && findings.events.iter().any(|event| event.kind == "branch") {
+    if !findings.branches_judged
+        && findings.events.iter().any(|event| event.kind == EventKind::Branch)
+    {
         lines.push(format!(
             "the unstable branches were not judged: {} does that",
-            if options.is_test { "a budget or --rerun" } else { "--rerun" }
+            if options.action.is_test() { "a budget or --rerun" } else { "--rerun" }
         ));
     }
     if findings.is_gated {
-        let budget: Vec<_> =
-            findings.budget.iter().map(|part| format!("{} {:?}", part.kind, part.limit)).collect();
+        let budget: Vec<_> = findings.budget.iter().map(Limit::to_string).collect();
         let at =
             if budget.is_empty() { String::new() } else { format!(", at {}", budget.join(" or ")) };
         lines.push(format!(
@@ -170,6 +180,8 @@ fn summary(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -
                 format!("the gate fails, on {}", counted(errors, "finding"))
             }
         }));
+    } else {
+        lines.extend(refusal(findings));
     }
     lines.join("\n         ")
 }

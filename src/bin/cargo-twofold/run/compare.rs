@@ -1,8 +1,8 @@
 //! How a precise run differs from the plain one: in its outcome, its output or its results.
 
 use twofold::Budget;
+use twofold::trace::__private::{self as rules, Carried};
 use twofold::trace::Verdict;
-use twofold::trace::carried::{self, Carried};
 
 use super::execute::Outcome;
 use super::journal::Listed;
@@ -130,7 +130,7 @@ impl<'a> Reference<'a> {
         let (old, new) = (&self.plain.journal.listed, &precise.journal.listed);
         let shown = |outcome: &Outcome, x: &Listed, value: f64| {
             let place = outcome.journal.place(x.site).unwrap_or_default();
-            let value = carried::shown(value, x.is_single);
+            let value = rules::shown(value, x.is_single);
             vec![format!("{value}, at {}:{}", place.file, place.line)]
         };
         let hunk = |(a, b): (&Listed, &Listed)| {

@@ -12,6 +12,7 @@ use anyhow::{Context, Result};
 
 use super::journal::Journal;
 use crate::build::plan::Plan;
+use crate::protocol::journal;
 use crate::protocol::settings::{self, Settings};
 use crate::system;
 
@@ -20,7 +21,6 @@ const MOST_OUTPUT: u64 = 1 << 26;
 
 pub struct Program<'a> {
     pub plan: &'a Plan,
-    pub settings: Settings,
     executable: OsString,
     pub arguments: Vec<OsString>,
     folder: PathBuf,
@@ -44,32 +44,23 @@ impl Drop for Program<'_> {
 }
 
 /// Copies until either end closes, and keeps a copy.
-fn tee(mut from: impl Read, mut to: impl Write, mut copy: File) {
+fn tee(mut from: impl Read, mut to: impl Write, mut copy: File) -> io::Result<()> {
+    let mut copied = Ok(());
     let mut buffer = [0; 1 << 14];
     while let Ok(length @ 1..) = from.read(&mut buffer) {
-        if copy
-            .write_all(&buffer[..length])
-            .and_then(|()| to.write_all(&buffer[..length]))
-            .and_then(|()| to.flush())
-            .is_err()
-        {
+        copied = copied.and_then(|()| copy.write_all(&buffer[..length]));
+        if to.write_all(&buffer[..length]).and_then(|()| to.flush()).is_err() {
             break;
         }
     }
+    copied
 }
 
 impl<'a> Program<'a> {
     pub fn new(plan: &'a Plan, mut arguments: Vec<OsString>, folder: PathBuf) -> Result<Self> {
         anyhow::ensure!(!arguments.is_empty(), "no program was named");
         let link = plan.tools.join("runs").join(process::id().to_string());
-        Ok(Self {
-            plan,
-            settings: Settings::parse(&plan.settings),
-            executable: arguments.remove(0),
-            arguments,
-            folder,
-            link,
-        })
+        Ok(Self { plan, executable: arguments.remove(0), arguments, folder, link })
     }
 
     fn command(
@@ -81,7 +72,8 @@ impl<'a> Program<'a> {
         let folder = self.folder.join(name);
         let _ = (fs::remove_dir_all(&folder), fs::remove_file(&self.link));
         fs::create_dir_all(&folder)?;
-        fs::write(folder.join(settings::FILE_NAME), settings.to_string())?;
+        fs::write(folder.join(settings::FILE_NAME), settings.encode())?;
+        fs::write(folder.join(journal::FILE_NAME), vec![0; journal::FIRST_BYTES])?;
         system::link(&folder, &self.link)?;
         let mut line = self.plan.runner.iter().chain([&self.executable]).chain(arguments);
         let mut command = Command::new(line.next().unwrap_or(&self.executable));
@@ -92,6 +84,7 @@ impl<'a> Program<'a> {
                 None => command.env_remove(name),
             };
         }
+        self.plan.log(&command);
         system::prepare_program(&mut command);
         Ok((command, folder))
     }
@@ -109,13 +102,13 @@ impl<'a> Program<'a> {
                 .try_for_each(|file| file.take(MOST_OUTPUT).read_to_end(&mut text).map(drop))?;
         }
         let journal =
-            if self.plan.judges_branches { Journal::read(&folder)? } else { Journal::default() };
+            if self.plan.judges_branches { Journal::read(&folder) } else { Journal::default() };
         Ok(Outcome { status, time, text: String::from_utf8_lossy(&text).into(), journal })
     }
 
     /// With `is_recorded`, its input, its output and its results are kept for a comparison.
     pub fn run_first(&mut self, name: &str, is_recorded: bool) -> Result<Outcome> {
-        let settings = Settings { lists_results: is_recorded, ..self.settings.clone() };
+        let settings = Settings { lists_results: is_recorded, ..self.plan.settings.clone() };
         let (mut command, folder) = self.command(name, &self.arguments, &settings)?;
         if is_recorded {
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -142,9 +135,24 @@ impl<'a> Program<'a> {
                 thread::spawn(move || tee(stderr, io::stderr(), errors)),
             ];
         }
-        let status = system::wait(&mut child, None)?;
-        copiers.into_iter().for_each(|copier| drop(copier.join()));
+        let status = system::wait(&mut child, None, Some(self.plan.process))?;
+        for copied in copiers.into_iter().flat_map(thread::JoinHandle::join) {
+            copied.context("cannot keep the program's output for the rerun")?;
+        }
         self.outcome(status, start.elapsed(), folder)
+    }
+
+    /// The harness's own name for a test, which keeps the `r#` of a raw identifier.
+    pub fn harness_name(&self, test: &str) -> Result<String> {
+        let (mut command, _) = self.command(
+            "again",
+            &["--list".into(), "--format=terse".into()],
+            &self.plan.settings,
+        )?;
+        let listing = command.stdin(Stdio::null()).output()?.stdout;
+        let listing = String::from_utf8_lossy(&listing);
+        let mut names = listing.lines().filter_map(|line| line.strip_suffix(": test"));
+        Ok(names.find(|name| name.replace("r#", "") == test).unwrap_or(test).into())
     }
 
     /// `precise` is as in [`Settings`].
@@ -154,7 +162,7 @@ impl<'a> Program<'a> {
         precise: Option<Vec<u32>>,
         limit: Duration,
     ) -> Result<Outcome> {
-        let settings = Settings { lists_results: true, precise, ..self.settings.clone() };
+        let settings = Settings { lists_results: true, precise, ..self.plan.settings.clone() };
         let (mut command, folder) = self.command("again", arguments, &settings)?;
         command.stdin(File::open(self.folder.join("stdin")).map_or(Stdio::null(), Stdio::from));
         command
@@ -164,7 +172,14 @@ impl<'a> Program<'a> {
             command.env("RUST_TEST_THREADS", "1").env("RUST_BACKTRACE", "0");
         }
         let start = Instant::now();
-        let status = system::wait(&mut command.spawn()?, Some(start + limit))?;
-        self.outcome(status, start.elapsed(), folder)
+        let status =
+            system::wait(&mut command.spawn()?, Some(start + limit), Some(self.plan.process))?;
+        let outcome = self.outcome(status, start.elapsed(), folder)?;
+        outcome
+            .journal
+            .gaps
+            .first()
+            .map_or(Ok(()), |gap| Err(anyhow::anyhow!("in a rerun, {gap}")))?;
+        Ok(outcome)
     }
 }

@@ -1,28 +1,23 @@
-//! Reads what the runtime wrote down, in all the processes of one run.
+//! What the records of one run add up to, with their sites as places.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs;
 use std::path::Path;
 use std::rc::Rc;
 
-use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 use twofold::Tf64;
-use twofold::trace::carried::{Op, shown};
+use twofold::trace::__private::{Op, shown};
 
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Place {
-    /// Relative to the workspace if it is within it.
-    pub file: String,
-    pub line: usize,
-    pub column: usize,
-    /// The name and version of the dependency that it is in.
-    pub library: Option<String>,
-}
+use crate::protocol::blame::{Accuracy, Role, Severity};
+use crate::protocol::journal;
+use crate::protocol::kinds::{EventKind, ResultKind};
+use crate::protocol::record::{self, Module, Owner, Record, SiteId};
+pub use crate::protocol::record::{Listed, Place};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Blame {
-    pub role: String,
+    pub role: Role,
     #[serde(flatten)]
     pub place: Option<Place>,
     /// The workspace's line that led into the dependency.
@@ -39,13 +34,8 @@ fn or_nan<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f64, D::E
 
 #[derive(Clone, Default, Serialize)]
 pub struct Worst {
-    /// As text, since JSON has no infinity.
-    pub value: String,
-    pub error: f64,
-    pub uncertainty: f64,
-    pub correct_digits: u32,
-    pub digits_lost: u32,
-    pub fails_budget: bool,
+    #[serde(flatten)]
+    pub accuracy: Accuracy,
     pub blame: Vec<Blame>,
     /// The most that the relative error can be, up to 1.
     #[serde(skip)]
@@ -54,6 +44,12 @@ pub struct Worst {
     pub is_single: bool,
     #[serde(skip)]
     pub exhibit: Option<Rc<Exhibit>>,
+}
+
+impl Worst {
+    pub fn severity(&self) -> Severity {
+        self.accuracy.severity(self.relative)
+    }
 }
 
 /// The operations behind a number.
@@ -81,7 +77,7 @@ pub struct Tally {
     pub place: Place,
     /// The last operation of the call that made them.
     pub producer: Option<Place>,
-    pub kind: String,
+    pub kind: ResultKind,
     /// The budget that applied.
     pub rule: Option<usize>,
     pub count: u64,
@@ -93,7 +89,7 @@ pub struct Tally {
 
 #[derive(Serialize)]
 pub struct Event {
-    pub kind: String,
+    pub kind: EventKind,
     #[serde(flatten)]
     pub place: Place,
     pub count: u64,
@@ -104,7 +100,7 @@ pub struct Event {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Flip {
     #[serde(skip)]
-    pub site: u32,
+    pub site: SiteId,
     #[serde(flatten)]
     pub place: Place,
     pub via: Option<Place>,
@@ -116,20 +112,9 @@ pub struct Flip {
     pub blame: Vec<Blame>,
 }
 
-/// A result, in the order of the run.
-pub struct Listed {
-    pub site: u32,
-    pub value: f64,
-    pub error: f64,
-    /// What its error is measured against, or 0.
-    pub size: f64,
-    pub is_single: bool,
-    /// The budget, if it has one and is within it.
-    pub rule: Option<usize>,
-}
-
 #[derive(Default)]
 pub struct Journal {
+    pub processes: usize,
     pub tallies: Vec<Tally>,
     pub events: Vec<Event>,
     pub tests: Vec<String>,
@@ -141,265 +126,183 @@ pub struct Journal {
     pub listed: Vec<Listed>,
     /// For a branch: its less accurate side, and the other.
     pub sides: BTreeMap<Place, (Exhibit, Tf64)>,
-    /// The operations in each module, and those left plain.
-    pub modules: BTreeMap<u64, [usize; 2]>,
-    /// Modules that could not be instrumented, with the reason.
-    pub plain: BTreeSet<(Place, String)>,
+    pub modules: BTreeMap<u64, Module>,
     pub operations: u64,
     pub blame_reach: Option<u64>,
     pub has_read_clock: bool,
     pub is_random: bool,
+    /// Why the records do not cover the whole run.
+    pub gaps: BTreeSet<String>,
     /// Each with the name of an untracked function that it calls.
-    sites: HashMap<u32, (Place, String)>,
+    sites: HashMap<SiteId, (Place, String)>,
+}
+
+fn twofold([value, error]: record::Pair) -> Tf64 {
+    Tf64::new(value, error)
 }
 
 impl Journal {
-    pub fn read(folder: &Path) -> Result<Self> {
-        let mut files: Vec<_> = fs::read_dir(folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-            .collect();
-        files.retain(|file| file.extension().is_some_and(|extension| extension == "journal"));
-        files.sort_by_key(|file| (file.as_os_str().len(), file.clone()));
-        let mut journal = Self::default();
-        for file in files {
-            let (text, mut tallies, known_tests) =
-                (fs::read_to_string(file)?, BTreeMap::new(), journal.tests.len());
-            // A process that was killed may have left half a record.
-            for record in text.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n')) {
-                journal
-                    .add(&record.split('\t').collect::<Vec<_>>(), &mut tallies)
-                    .with_context(|| format!("cannot read the finding `{record}`"))?;
-            }
-            let tests_of = |wanted: fn(&Tally) -> bool| {
-                tallies
-                    .values()
-                    .filter(|tally| wanted(tally))
-                    .map(|tally| tally.test.clone())
-                    .collect::<BTreeSet<_>>()
-            };
-            let (with_own, with_any) = (tests_of(|tally| !tally.is_stand_in), tests_of(|_| true));
-            journal.idle_tests += journal.tests[known_tests..]
-                .iter()
-                .filter(|test| !with_any.contains(*test))
-                .count();
-            journal.tallies.extend(tallies.into_values().filter(|tally| {
-                tally.count > 0 && !(tally.is_stand_in && with_own.contains(&tally.test))
-            }));
-        }
-        Ok(journal)
+    pub fn read(folder: &Path) -> Self {
+        Self::new(journal::decode(&fs::read(folder.join(journal::FILE_NAME)).unwrap_or_default()))
     }
 
-    pub fn place(&self, site: u32) -> Option<Place> {
+    pub fn new(records: Vec<Record>) -> Self {
+        let mut journal = Self::default();
+        let mut tallies = BTreeMap::new();
+        records.into_iter().for_each(|record| journal.add(record, &mut tallies));
+        let tests_of = |wanted: fn(&&Tally) -> bool| {
+            tallies.values().filter(wanted).map(|tally| tally.test.clone()).collect::<BTreeSet<_>>()
+        };
+        let with_own = tests_of(|tally| !tally.is_stand_in);
+        let with_any = tests_of(|_| true);
+        journal.idle_tests = journal.tests.iter().filter(|test| !with_any.contains(*test)).count();
+        let counts = |tally: &Tally| {
+            tally.count > 0 && !(tally.is_stand_in && with_own.contains(&tally.test))
+        };
+        journal.tallies = tallies.into_values().filter(counts).collect();
+        journal.listed.sort_by_key(|result| result.process);
+        journal
+    }
+
+    pub fn place(&self, site: SiteId) -> Option<Place> {
         self.sites.get(&site).map(|site| site.0.clone())
     }
 
-    /// A site, and the workspace's if that is another.
-    fn places(&self, near: &str, own: &str) -> Result<(Option<Place>, Option<Place>)> {
-        let [near, own] = [self.place(near.parse()?), self.place(own.parse()?)];
-        let via = own.filter(|own| {
-            own.library.is_none() && near.as_ref().is_some_and(|near| near.library.is_some())
-        });
-        Ok((near, via))
+    /// The workspace's site, if `near` is a dependency's.
+    fn via(&self, near: SiteId, own: SiteId) -> Option<Place> {
+        self.place(near)?.library?;
+        self.place(own).filter(|own| own.library.is_none())
     }
 
-    fn blame(&self, groups: &[&str]) -> Result<Vec<Blame>> {
-        let blame = |&[role, near, own, operation, amount]: &[&str; 5]| {
-            let (place, via) = self.places(near, own)?;
-            let callee = self
-                .sites
-                .get(&near.parse()?)
-                .filter(|_| role == "unseen")
-                .map(|site| site.1.as_str());
-            Ok(Blame {
-                role: role.into(),
-                place,
-                via,
-                operation: callee.unwrap_or(operation).into(),
-                amount: amount.parse()?,
+    fn blame(&self, all: Vec<record::Blame>) -> Vec<Blame> {
+        let placed = |record::Blame { role, near, own, operation, amount }| {
+            let callee = self.sites.get(&near).filter(|_| role == Role::Unseen);
+            let operation = callee.map_or(operation, |site| site.1.clone());
+            Blame { role, place: self.place(near), via: self.via(near, own), operation, amount }
+        };
+        all.into_iter().map(placed).collect()
+    }
+
+    fn exhibit(&self, exhibit: record::Exhibit) -> Exhibit {
+        let mut places = HashMap::new();
+        let mut step = |record::Step { site, op, is_single, is_by_test, result, operands }| {
+            places.entry(site.into()).or_insert_with(|| self.place(site).unwrap_or_default());
+            let operands = operands.into_iter().map(|(x, is_made)| (twofold(x), is_made)).collect();
+            let op = *Op::ALL.get(usize::from(op))?;
+            Some(Step {
+                site: site.into(),
+                op,
+                is_single,
+                is_by_test,
+                result: twofold(result),
+                operands,
             })
         };
-        groups.as_chunks().0.iter().map(blame).collect()
+        let groups = exhibit
+            .groups
+            .into_iter()
+            .map(|group| group.into_iter().filter_map(&mut step).collect());
+        let groups = groups.collect();
+        Exhibit { result: twofold(exhibit.result), groups, places }
     }
 
-    fn exhibit(&self, fields: &[&str]) -> Result<Exhibit> {
-        let words = |field: &str| {
-            field
-                .split(' ')
-                .map(|word| u64::from_str_radix(word, 16))
-                .collect::<Result<Vec<_>, _>>()
-        };
-        let pair = |value: u64, error: u64| Tf64::new(f64::from_bits(value), f64::from_bits(error));
-        let [value, error] = words(fields[0])?[..] else { bail!("it has no result") };
-        let mut exhibit =
-            Exhibit { result: pair(value, error), groups: Vec::new(), places: HashMap::new() };
-        for group in fields[1..].split(|field| field.is_empty()).skip(1) {
-            let mut steps = Vec::new();
-            for field in group {
-                let [site, op, is_single, is_by_test, value, error, ref operands @ ..] =
-                    words(field)?[..]
-                else {
-                    bail!("a step is cut short")
-                };
-                exhibit
-                    .places
-                    .entry(site)
-                    .or_insert_with(|| self.place(site as u32).unwrap_or_default());
-                let operands = operands
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .map(|&[value, error, is_made]| (pair(value, error), is_made == 1));
-                let op = *Op::ALL.get(op as usize).context("a step has no operation")?;
-                steps.push(Step {
-                    site,
-                    op,
-                    is_single: is_single == 1,
-                    is_by_test: is_by_test == 1,
-                    result: pair(value, error),
-                    operands: operands.collect(),
-                });
+    fn add(&mut self, record: Record, tallies: &mut BTreeMap<u64, Tally>) {
+        match record {
+            Record::Process { counts } => {
+                self.processes += 1;
+                self.operations += counts.all;
             }
-            exhibit.groups.push(steps);
-        }
-        Ok(exhibit)
-    }
-
-    fn add(&mut self, fields: &[&str], tallies: &mut BTreeMap<u64, Tally>) -> Result<()> {
-        let place = |site: &str| anyhow::Ok(self.place(site.parse()?));
-        match *fields {
-            ["site", id, file, line, column, library, callee] => {
-                let library = (!library.is_empty()).then(|| library.into());
-                self.sites.insert(
-                    id.parse()?,
-                    (
-                        Place {
-                            file: file.into(),
-                            line: line.parse()?,
-                            column: column.parse()?,
-                            library,
-                        },
-                        callee.into(),
-                    ),
-                );
+            Record::Module(module) => drop(self.modules.insert(module.id, module)),
+            Record::Site { id, place, callee } => drop(self.sites.insert(id, (place, callee))),
+            Record::RingIsFull(length) => self.blame_reach = Some(length),
+            Record::TestBegan(name) => self.tests.push(name),
+            Record::Unstable(test) => drop(self.unstable.insert(test)),
+            Record::ClockRead => self.has_read_clock = true,
+            Record::RandomDrawn => self.is_random = true,
+            Record::Gap(reason) => drop(self.gaps.insert(reason)),
+            Record::Listed(result) => self.listed.push(result),
+            Record::Event { kind, site, first, counts } => {
+                let place = self.place(site).unwrap_or_default();
+                self.events.push(Event { kind, place, count: counts.all, first });
             }
-            ["module", id, all, plain] => {
-                self.modules.insert(id.parse()?, [all.parse()?, plain.parse()?]);
-            }
-            ["plain", file, line, reason] => drop(self.plain.insert((
-                Place { file: file.into(), line: line.parse()?, ..Place::default() },
-                reason.into(),
-            ))),
-            ["operations", count, reach] => {
-                self.operations += count.parse::<u64>()?;
-                self.blame_reach =
-                    self.blame_reach.or(Some(reach.parse()?).filter(|&reach| reach > 0));
-            }
-            ["test", name] => self.tests.push(name.into()),
-            ["unstable", test] => drop(self.unstable.insert(test.into())),
-            ["clock"] => self.has_read_clock = true,
-            ["random", _] => self.is_random = true,
-            ["event", kind, site, count, first] => {
-                self.events.push(Event {
-                    kind: kind.into(),
-                    place: place(site)?.unwrap_or_default(),
-                    count: count.parse()?,
-                    first: first.into(),
-                });
-            }
-            ["tally", id, test, site, producer, kind, is_stand_in, rule] => {
-                let (place, producer, is_stand_in) =
-                    (place(site)?.unwrap_or_default(), place(producer)?, is_stand_in.parse()?);
-                let tally = Tally {
-                    test: test.into(),
-                    place,
-                    producer,
-                    kind: kind.into(),
-                    rule: rule.parse().ok(),
-                    is_stand_in,
-                    ..Tally::default()
-                };
-                tallies.insert(id.parse()?, tally);
-            }
-            // After a fork, the child counts on tallies that it never announced.
-            ["count" | "worst" | "exhibit", id, ..] if !tallies.contains_key(&id.parse()?) => {}
-            ["count", id, count, over, unknown] => {
-                let tally = tallies.entry(id.parse()?).or_default();
-                tally.count += count.parse::<u64>()?;
-                tally.over_budget += over.parse::<u64>()?;
-                tally.unknown += unknown.parse::<u64>()?;
-            }
-            [
-                "worst",
+            Record::Tally(record::Tally {
                 id,
-                value,
-                error,
-                uncertainty,
-                relative,
-                is_single,
-                digits,
-                lost,
-                fails,
-                ref groups @ ..,
-            ] => {
-                tallies.entry(id.parse()?).or_default().worst = Worst {
-                    value: value.into(),
-                    error: error.parse()?,
-                    uncertainty: uncertainty.parse()?,
-                    correct_digits: digits.parse()?,
-                    digits_lost: lost.parse()?,
-                    fails_budget: fails.parse()?,
-                    blame: self.blame(groups)?,
-                    relative: relative.parse()?,
-                    is_single: is_single.parse()?,
+                test,
+                site,
+                producer,
+                kind,
+                is_stand_in,
+                rule,
+                counts,
+            }) => {
+                let tally = Tally {
+                    test,
+                    place: self.place(site).unwrap_or_default(),
+                    producer: self.place(producer),
+                    kind,
+                    rule,
+                    count: counts.all,
+                    over_budget: counts.over_budget,
+                    unknown: counts.unknown,
+                    worst: Worst::default(),
+                    is_stand_in,
+                };
+                tallies.insert(id, tally);
+            }
+            Record::Worst(record::Worst { tally, accuracy, relative, is_single, blame }) => {
+                let worst = Worst {
+                    accuracy,
+                    blame: self.blame(blame),
+                    relative,
+                    is_single,
                     exhibit: None,
                 };
+                match tallies.get_mut(&tally) {
+                    // After a fork, two processes add to one tally.
+                    Some(tally)
+                        if worst.severity() < tally.worst.severity()
+                            && tally.worst.accuracy != Accuracy::default() => {}
+                    Some(tally) => tally.worst = worst,
+                    None => drop(self.gaps.insert("the record of a result is missing".into())),
+                }
             }
-            ["exhibit", id, ref fields @ ..] => {
-                let (exhibit, worst) =
-                    (self.exhibit(fields)?, &mut tallies.entry(id.parse()?).or_default().worst);
+            Record::Exhibit(Owner::Tally(id), exhibit) => {
                 // The tally may since have had a worse result, with another line at fault.
-                if shown(exhibit.result.value(), worst.is_single) == worst.value {
-                    worst.exhibit = Some(exhibit.into());
-                }
-            }
-            ["side", site, value, error, ref fields @ ..] => {
-                let side = (self.exhibit(fields)?, Tf64::new(value.parse()?, error.parse()?));
-                self.sides.insert(place(site)?.unwrap_or_default(), side);
-            }
-            ["listed", site, value, error, size, is_single, rule] => self.listed.push(Listed {
-                site: site.parse()?,
-                value: value.parse()?,
-                error: error.parse()?,
-                size: size.parse()?,
-                is_single: is_single.parse()?,
-                rule: rule.parse().ok(),
-            }),
-            ["flip", near, own, is_converging, operation, example, ref groups @ ..] => {
-                let (site, is_converging, (place, via), blame) = (
-                    near.parse()?,
-                    is_converging.parse()?,
-                    self.places(near, own)?,
-                    self.blame(groups)?,
-                );
-                let flip = Flip {
-                    site,
-                    place: place.unwrap_or_default(),
-                    via,
-                    operation: operation.into(),
-                    example: example.into(),
-                    is_converging,
-                    blame,
+                let is_own = |worst: &&mut Worst| {
+                    shown(exhibit.result[0], worst.is_single) == worst.accuracy.value
                 };
-                match self.flips.iter_mut().find(|known| known.site == site) {
-                    Some(known) => known.is_converging &= is_converging,
-                    None => self.flips.push(flip),
+                if let Some(worst) =
+                    tallies.get_mut(&id).map(|tally| &mut tally.worst).filter(is_own)
+                {
+                    worst.exhibit = Some(self.exhibit(exhibit).into());
                 }
             }
-            _ => bail!("it is of no known kind"),
+            Record::Exhibit(Owner::Side { branch, other }, exhibit) => {
+                let side = (self.exhibit(exhibit), twofold(other));
+                self.sides.insert(self.place(branch).unwrap_or_default(), side);
+            }
+            Record::Flip(flip) => self.add_flip(flip),
         }
-        Ok(())
+    }
+
+    fn add_flip(
+        &mut self,
+        record::Flip { near, own, is_converging, operation, example, blame }: record::Flip,
+    ) {
+        if let Some(known) = self.flips.iter_mut().find(|known| known.site == near) {
+            known.is_converging &= is_converging;
+            return;
+        }
+        let place = self.place(near).unwrap_or_default();
+        let via = self.via(near, own);
+        self.flips.push(Flip {
+            site: near,
+            place,
+            via,
+            operation,
+            example,
+            is_converging,
+            blame: self.blame(blame),
+        });
     }
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::compare::Reference;
@@ -43,11 +43,22 @@ pub fn divergences(program: &Program<'_>, first: &Outcome) -> Result<Vec<Diverge
     let mut divergences = Vec::new();
     for test in first.journal.unstable.iter().take_while(|_| !system::was_interrupted()) {
         let has_harness = !["", "main", "doctest"].contains(&test.as_str());
-        let alone =
-            [test, "--exact", "--include-ignored", "--nocapture", "--quiet"].map(OsString::from);
-        let arguments = if has_harness { &alone[..] } else { &program.arguments };
-        let plain = program.repeat(arguments, None, time_limit(first.time))?;
-        divergences.extend(judge(program, test, arguments, &plain)?);
+        let repeat = |name: &str| {
+            let alone = [name, "--exact", "--include-ignored", "--nocapture", "--quiet"]
+                .map(OsString::from);
+            let arguments = if has_harness { alone.into() } else { program.arguments.clone() };
+            anyhow::Ok((program.repeat(&arguments, None, time_limit(first.time))?, arguments))
+        };
+        let has_run = |plain: &Outcome| test.is_empty() || plain.journal.tests.contains(test);
+        let (plain, arguments) = match repeat(test)? {
+            (plain, _) if has_harness && !has_run(&plain) => repeat(&program.harness_name(test)?)?,
+            done => done,
+        };
+        ensure!(
+            has_run(&plain),
+            "rounding decided a branch in {test}, and that test cannot be run by itself"
+        );
+        divergences.extend(judge(program, test, &arguments, &plain)?);
     }
     Ok(divergences)
 }
@@ -59,6 +70,7 @@ fn judge(
     plain: &Outcome,
 ) -> Result<Vec<Divergence>> {
     let (flips, limit) = (&plain.journal.flips, time_limit(plain.time));
+    ensure!(plain.status.is_some(), "a repeat of the plain run did not end in time");
     if flips.is_empty() {
         return Ok(Vec::new());
     }
@@ -70,7 +82,7 @@ fn judge(
         unknown: None,
     };
     let (mut reference, precise) = (
-        Reference::new(plain, &program.settings, program.plan.is_test),
+        Reference::new(plain, &program.plan.settings, program.plan.is_test),
         program.repeat(arguments, Some(Vec::new()), limit)?,
     );
     let is_harmless = |reference: &Reference<'_>| {

@@ -48,6 +48,13 @@ impl<'c> Builder<'c> {
         llvm!(core::LLVMSetCurrentDebugLocation2(self.0, std::ptr::null_mut()));
     }
 
+    /// A copy of an instruction.
+    pub fn repeat(&self, instruction: Value<'c>) -> Value<'c> {
+        let copy = llvm!(core::LLVMInstructionClone(instruction.0));
+        llvm!(core::LLVMInsertIntoBuilder(self.0, copy));
+        Value::new(copy)
+    }
+
     pub fn freeze(&self, value: Value<'c>) -> Value<'c> {
         Value::new(llvm!(core::LLVMBuildFreeze(self.0, value.0, UNNAMED)))
     }
@@ -83,7 +90,11 @@ impl<'c> Builder<'c> {
         Value::new(llvm!(core::LLVMBuildBinOp(self.0, opcode.raw(), a.0, b.0, UNNAMED)))
     }
 
+    /// A value that has the type already stays as it is.
     pub fn cast(&self, opcode: Opcode, value: Value<'c>, ty: Type<'c>) -> Value<'c> {
+        if value.ty() == ty {
+            return value;
+        }
         Value::new(llvm!(core::LLVMBuildCast(self.0, opcode.raw(), value.0, ty.0, UNNAMED)))
     }
 

@@ -138,30 +138,27 @@ impl<'c> Module<'c> {
 
     /// Declares it if it is not there.
     pub fn function(&self, name: &str, ty: Type<'c>) -> Value<'c> {
-        let name = c_string(name);
-        Value::some(llvm!(core::LLVMGetNamedFunction(self.raw, name.as_ptr()))).unwrap_or_else(
-            || {
-                let function =
-                    Value::new(llvm!(core::LLVMAddFunction(self.raw, name.as_ptr(), ty.0)));
-                self.add_attribute(function, "nonlazybind");
-                function
-            },
-        )
+        let known = llvm!(core::LLVMGetNamedFunction(self.raw, c_string(name).as_ptr()));
+        Value::some(known).unwrap_or_else(|| {
+            let function = self.add_function(name, ty);
+            self.add_attribute(function, "nonlazybind");
+            function
+        })
+    }
+
+    /// A new one, whose name LLVM makes unique.
+    pub fn add_function(&self, name: &str, ty: Type<'c>) -> Value<'c> {
+        Value::new(llvm!(core::LLVMAddFunction(self.raw, c_string(name).as_ptr(), ty.0)))
     }
 
     pub fn add_attribute(&self, function: Value<'c>, name: &str) {
-        self.add_attribute_at(function, u32::MAX, name);
-    }
-
-    /// Has the function widen its result with zeros.
-    pub fn extend_result(&self, function: Value<'c>) {
-        self.add_attribute_at(function, 0, "zeroext");
-    }
-
-    fn add_attribute_at(&self, function: Value<'c>, index: u32, name: &str) {
         let kind = llvm!(core::LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()));
         let attribute = llvm!(core::LLVMCreateEnumAttribute(self.context.0, kind, 0));
-        llvm!(core::LLVMAddAttributeAtIndex(function.0, index, attribute));
+        llvm!(core::LLVMAddAttributeAtIndex(
+            function.0,
+            llvm_sys::LLVMAttributeFunctionIndex,
+            attribute
+        ));
     }
 
     pub fn declare_variable(&self, name: &str, ty: Type<'c>) -> Value<'c> {

@@ -13,6 +13,10 @@ pub enum Shape<'c> {
     Void,
     Single,
     Double,
+    /// `f16` or `bf16`.
+    Half,
+    /// A float of more than 64 bits.
+    Wide,
     Integer(u32),
     Pointer,
     Vector(Type<'c>, u32),
@@ -30,6 +34,8 @@ impl<'c> Type<'c> {
         let element = || Self::new(llvm!(core::LLVMGetElementType(self.0)));
         match llvm!(core::LLVMGetTypeKind(self.0) as u32) {
             0 => Shape::Void,
+            1 | 18 => Shape::Half,
+            4..=6 => Shape::Wide,
             2 => Shape::Single,
             3 => Shape::Double,
             8 => Shape::Integer(llvm!(core::LLVMGetIntTypeWidth(self.0))),

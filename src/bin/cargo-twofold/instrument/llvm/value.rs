@@ -48,8 +48,9 @@ opcodes! {
     Ret LLVMRet  Call LLVMCall  Invoke LLVMInvoke  Phi LLVMPHI  Select LLVMSelect  Freeze LLVMFreeze  LandingPad LLVMLandingPad
     FNeg LLVMFNeg  FAdd LLVMFAdd  FSub LLVMFSub  FMul LLVMFMul  FDiv LLVMFDiv  FRem LLVMFRem  FCmp LLVMFCmp
     Add LLVMAdd  Sub LLVMSub  Shl LLVMShl  LShr LLVMLShr  And LLVMAnd  Or LLVMOr  Xor LLVMXor
+    AShr LLVMAShr  Mul LLVMMul  UDiv LLVMUDiv  SDiv LLVMSDiv  URem LLVMURem  SRem LLVMSRem  ICmp LLVMICmp  Switch LLVMSwitch
     Alloca LLVMAlloca  Load LLVMLoad  Store LLVMStore  CmpXchg LLVMAtomicCmpXchg  AtomicRmw LLVMAtomicRMW
-    Trunc LLVMTrunc  ZExt LLVMZExt  SExt LLVMSExt  BitCast LLVMBitCast  PtrToInt LLVMPtrToInt
+    Trunc LLVMTrunc  ZExt LLVMZExt  SExt LLVMSExt  BitCast LLVMBitCast  PtrToInt LLVMPtrToInt  IntToPtr LLVMIntToPtr
     FPToUI LLVMFPToUI  FPToSI LLVMFPToSI  UIToFP LLVMUIToFP  SIToFP LLVMSIToFP  FPTrunc LLVMFPTrunc  FPExt LLVMFPExt
     ExtractElement LLVMExtractElement  InsertElement LLVMInsertElement  ShuffleVector LLVMShuffleVector
     ExtractValue LLVMExtractValue  InsertValue LLVMInsertValue
@@ -235,6 +236,20 @@ impl<'c> Value<'c> {
         llvm!(core::LLVMGetFCmpPredicate(self.0) as u32)
     }
 
+    /// Whether its flags let the compiler reassociate, contract, or approximate it.
+    pub fn may_be_rearranged(self) -> bool {
+        use llvm_sys::{
+            LLVMFastMathAllowContract, LLVMFastMathAllowReassoc, LLVMFastMathAllowReciprocal,
+            LLVMFastMathApproxFunc,
+        };
+        let flags = LLVMFastMathAllowReassoc
+            | LLVMFastMathAllowReciprocal
+            | LLVMFastMathAllowContract
+            | LLVMFastMathApproxFunc;
+        llvm!(core::LLVMCanValueUseFastMathFlags(self.0)) != 0
+            && llvm!(core::LLVMGetFastMathFlags(self.0)) & flags != 0
+    }
+
     /// Of a load or a store.
     pub fn is_atomic(self) -> bool {
         llvm!(core::LLVMGetOrdering(self.0) as u32) != 0
@@ -287,10 +302,11 @@ impl<'c> Value<'c> {
         self.blocks().into_iter().flat_map(Block::instructions).collect()
     }
 
-    /// Whether the function returns through its first parameter.
-    pub fn returns_in_memory(self) -> bool {
+    /// What the function returns through its first parameter, if it does.
+    pub fn result_in_memory(self) -> Option<Type<'c>> {
         let kind = llvm!(core::LLVMGetEnumAttributeKindForName(c"sret".as_ptr(), 4));
-        !llvm!(core::LLVMGetEnumAttributeAtIndex(self.0, 1, kind)).is_null()
+        let attribute = llvm!(core::LLVMGetEnumAttributeAtIndex(self.0, 1, kind));
+        (!attribute.is_null()).then(|| Type::new(llvm!(core::LLVMGetTypeAttributeValue(attribute))))
     }
 
     pub fn initializer(self) -> Option<Self> {
@@ -303,6 +319,22 @@ impl<'c> Value<'c> {
 
     pub fn is_thread_local(self) -> bool {
         llvm!(core::LLVMIsThreadLocal(self.0)) != 0
+    }
+
+    /// Gives a function or a call the attributes of another's parameters and result, which say how they are passed.
+    pub fn copy_convention_from(self, other: Self) {
+        for index in 0..=other.parameters().len() as u32 {
+            let count = llvm!(core::LLVMGetAttributeCountAtIndex(other.0, index));
+            let mut attributes = vec![std::ptr::null_mut(); count as usize];
+            llvm!(core::LLVMGetAttributesAtIndex(other.0, index, attributes.as_mut_ptr()));
+            for attribute in attributes {
+                if self.is_function() {
+                    llvm!(core::LLVMAddAttributeAtIndex(self.0, index, attribute));
+                } else {
+                    llvm!(core::LLVMAddCallSiteAttribute(self.0, index, attribute));
+                }
+            }
+        }
     }
 
     pub fn is_private(self) -> bool {

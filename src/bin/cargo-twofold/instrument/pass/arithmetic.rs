@@ -1,14 +1,15 @@
 //! Operations on floats. The program's own instruction stays and computes the value; the runtime is
 //! then called for each lane.
 
-use twofold::trace::carried::Op;
+use twofold::trace::__private::Op;
 
 use super::function::Function;
 use super::known::{Argument, Model, is_operation};
 use crate::instrument::llvm::{Opcode, Shape, Type, Value};
+use crate::protocol::hooks::{BitOp, Hook, Operator, Precision, Rounding};
 
-fn width(ty: Type<'_>) -> &'static str {
-    if ty.lanes().0.shape() == Shape::Single { "f32" } else { "f64" }
+fn width(ty: Type<'_>) -> Precision {
+    if ty.lanes().0.shape() == Shape::Single { Precision::Single } else { Precision::Double }
 }
 
 fn has_float_lanes(value: Value<'_>) -> bool {
@@ -34,17 +35,23 @@ impl<'c> Function<'_, '_, 'c> {
     pub fn visit_arithmetic(&mut self, instruction: Value<'c>) {
         use Opcode::*;
         let (opcode, first) = (instruction.opcode(), instruction.operand(0));
-        let is_conversion = matches!(opcode, FPTrunc | FPExt);
+        let is_from_half = first.ty().lanes().0.shape() == Shape::Half;
+        let is_to_half = instruction.ty().lanes().0.shape() == Shape::Half;
         match opcode {
-            FCmp | FPToSI | FPToUI if !has_float_lanes(first) => {}
-            FCmp => self.compare(instruction),
-            FPToSI | FPToUI => self.cast_to_integer(instruction),
-            _ if !has_float_lanes(instruction) => {}
-            // It comes from a width that has no twins.
-            _ if is_conversion && !has_float_lanes(first) => {
-                self.presume_unseen(instruction, "a conversion")
+            FCmp if has_float_lanes(first) => self.compare(instruction),
+            FPToSI | FPToUI if has_float_lanes(first) => {
+                self.cast_to_integer(instruction, Rounding::Cast, first.ty().lanes().1);
             }
-            SIToFP | UIToFP => self.cast_from_integer(instruction),
+            SIToFP | UIToFP if has_float_lanes(instruction) => self.cast_from_integer(instruction),
+            FPTrunc if is_to_half && has_float_lanes(first) => self.narrow(instruction, first),
+            // This is exact, so only bits that were unknown already make it so.
+            FPExt if is_from_half => self.visit_integers(instruction, BitOp::Other),
+            _ if !has_float_lanes(instruction) || !has_float_lanes(first) => {
+                self.visit_opaque(instruction, "arithmetic in another precision", false);
+            }
+            _ if is_operation(instruction) && instruction.may_be_rearranged() => {
+                self.visit_rearranged(instruction)
+            }
             _ => {
                 let op = [
                     (FAdd, Op::Add),
@@ -62,6 +69,13 @@ impl<'c> Function<'_, '_, 'c> {
                 self.track(instruction, op as u8, &operands, instruction.ty().lanes().1);
             }
         }
+    }
+
+    /// An operation with fast-math flags has no one value.
+    pub fn visit_rearranged(&mut self, operation: Value<'c>) {
+        self.build().after(operation);
+        let context = self.context("");
+        self.unseen(operation, context, true);
     }
 
     /// Tracks the first `lanes` of `result`, and has its users take what the runtime returns. Any
@@ -85,7 +99,11 @@ impl<'c> Function<'_, '_, 'c> {
             tracked = self.build().freeze(tracked);
         } else if self.is_optimised && ty.is_float() {
             let is_constant = self.pass.module.function(
-                &format!("llvm.is.constant.{}", width(ty)),
+                if width(ty) == Precision::Single {
+                    "llvm.is.constant.f32"
+                } else {
+                    "llvm.is.constant.f64"
+                },
                 self.pass.llvm.int(1).function(&[ty]),
             );
             tracked =
@@ -104,42 +122,33 @@ impl<'c> Function<'_, '_, 'c> {
         lanes: u32,
         slot: Value<'c>,
     ) -> Value<'c> {
-        let (context, op) = (self.context(""), Op::ALL.get(usize::from(code)));
-        let name = match op {
-            Some(Op::Add) => "add",
-            Some(Op::Sub) => "sub",
-            Some(Op::Mul) => "mul",
-            Some(Op::Div) => "div",
-            Some(Op::MulAdd) => "fused",
-            Some(Op::Convert) => "convert",
-            _ => "function",
+        let context = self.context("");
+        let width = width(result.ty());
+        let operator = |operator| Hook::Operator {
+            operator,
+            width,
+            has_avx: crate::system::has_wide_instructions(),
         };
-        let variant = if matches!(name, "add" | "sub" | "mul" | "div")
-            && crate::system::has_wide_instructions()
-        {
-            "_avx"
-        } else {
-            ""
+        let hook = match Op::ALL.get(usize::from(code)) {
+            Some(Op::Add) => operator(Operator::Add),
+            Some(Op::Sub) => operator(Operator::Sub),
+            Some(Op::Mul) => operator(Operator::Mul),
+            Some(Op::Div) => operator(Operator::Div),
+            Some(Op::MulAdd) => Hook::Fused(width),
+            Some(Op::Convert) => Hook::Convert(width),
+            _ => Hook::Function(width),
         };
         (0..lanes).fold(result, |whole, index| {
             let (mut values, mut twins): (Vec<_>, Vec<_>) =
                 operands.iter().map(|&operand| self.lane(operand, index)).unzip();
-            if name == "function" {
+            if hook == Hook::Function(width) {
                 values.resize(2, values[0].ty().zero());
                 twins.resize(2, self.pass.shared.exact);
                 twins.push(self.pass.llvm.half_word(code.into()));
             }
             let (value, out) = self.lane((result, Some(slot)), index);
             let arguments = [&[self.channel, context, out][..], &twins, &values, &[value]].concat();
-            self.build().with_lane(
-                whole,
-                index,
-                self.pass.call(
-                    &format!("{name}_{}{variant}", width(value.ty())),
-                    value.ty(),
-                    &arguments,
-                ),
-            )
+            self.build().with_lane(whole, index, self.pass.call(hook, &arguments))
         })
     }
 
@@ -229,8 +238,7 @@ impl<'c> Function<'_, '_, 'c> {
             (0..comparison.ty().lanes().1).fold(comparison.ty().zero(), |whole, index| {
                 let [(a, a_twin), (b, b_twin)] = sides.map(|side| self.lane(side, index));
                 let answer = self.pass.call(
-                    &format!("compare_{}", width(a.ty())),
-                    llvm.int(32),
+                    Hook::Compare(width(a.ty())),
                     &[self.channel, context, a_twin, b_twin, predicate, a, b],
                 );
                 self.build().with_lane(
@@ -242,30 +250,30 @@ impl<'c> Function<'_, '_, 'c> {
         comparison.replace_with(answers);
     }
 
-    /// The instruction or the intrinsic casts what the runtime returns.
-    pub fn cast_to_integer(&mut self, cast: Value<'c>) {
+    /// The instruction or the call casts what the runtime returns for the first `lanes`.
+    pub fn cast_to_integer(&mut self, cast: Value<'c>, rounding: Rounding, lanes: u32) {
         let operand @ (value, Some(_)) = self.operand(cast.operand(0)) else { return };
         let context = self.context("");
-        let seen = (0..value.ty().lanes().1).fold(value, |whole, index| {
+        let rounding = self.pass.llvm.half_word(rounding as u32);
+        let seen = (0..lanes).fold(value, |whole, index| {
             let (x, twin) = self.lane(operand, index);
-            self.build().with_lane(
-                whole,
-                index,
-                self.pass.call(
-                    &format!("cast_{}", width(x.ty())),
-                    x.ty(),
-                    &[self.channel, context, twin, x],
-                ),
-            )
+            let seen = self
+                .pass
+                .call(Hook::Cast(width(x.ty())), &[self.channel, context, twin, rounding, x]);
+            self.build().with_lane(whole, index, seen)
         });
         cast.set_operand(0, seen);
     }
 
     fn cast_from_integer(&mut self, cast: Value<'c>) {
-        let (integers, llvm, is_signed) =
-            (cast.operand(0), self.pass.llvm, cast.opcode() == Opcode::SIToFP);
+        let integers = cast.operand(0);
+        let llvm = self.pass.llvm;
+        let is_signed = cast.opcode() == Opcode::SIToFP;
         let Shape::Integer(bits) = integers.ty().lanes().0.shape() else { return };
-        if bits <= if width(cast.ty()) == "f32" { 24 } else { 53 } {
+        // A float's bits, taken as a number, are a rough logarithm.
+        let operand = self.operand(integers);
+        self.bits(BitOp::Other, operand, None, llvm.int(8).zero(), llvm.int(8));
+        if bits <= if width(cast.ty()) == Precision::Single { 24 } else { 53 } {
             return;
         }
         self.build().after(cast);
@@ -288,8 +296,8 @@ impl<'c> Function<'_, '_, 'c> {
                 _ if is_signed => build.cast(Opcode::SExt, build.is_negative(low), llvm.int(64)),
                 _ => llvm.word(0),
             };
-            self.pass.notify(
-                &format!("integer_{}", width(value.ty())),
+            self.pass.call(
+                Hook::Integer(width(value.ty())),
                 &[self.channel, context, out, low, high, llvm.half_word(is_signed.into()), value],
             );
         }
@@ -300,25 +308,32 @@ impl<'c> Function<'_, '_, 'c> {
     pub fn expose(&mut self, float: Value<'c>) {
         if let Some(twin) = self.twin(float) {
             let context = self.context("");
-            self.pass.notify(
-                &format!("expose_{}", width(float.ty())),
-                &[self.channel, context, twin, float],
+            self.pass.call(
+                Hook::Expose(width(float.ty())),
+                &[self.channel, context, self.pass.llvm.pointer().zero(), twin, float],
             );
         }
     }
 
-    /// The twin of floats that are made from bits, whose twin was `twin`.
+    /// The twin of the bits of floats that are about to be rounded to half precision.
+    pub fn narrowed(&mut self, floats: Value<'c>) -> Value<'c> {
+        let operand = self.operand(floats);
+        let context = self.context("");
+        let slot = self.slot(floats.ty());
+        for index in 0..floats.ty().lanes().1 {
+            let [(x, twin), (_, out)] =
+                [operand, (floats, Some(slot))].map(|side| self.lane(side, index));
+            self.pass.call(Hook::Expose(width(x.ty())), &[self.channel, context, out, twin, x]);
+        }
+        slot
+    }
+
+    /// The twin of a float that is made from bits, whose twin was `twin`.
     pub fn rebuild(&mut self, cast: Value<'c>, twin: Value<'c>) -> Value<'c> {
         self.build().after(cast);
-        let (context, slot) = (self.context(""), self.slot(cast.ty()));
-        for index in 0..cast.ty().lanes().1 {
-            let [(value, out), (_, old)] =
-                [slot, twin].map(|twin| self.lane((cast, Some(twin)), index));
-            self.pass.notify(
-                &format!("rebuild_{}", width(value.ty())),
-                &[self.channel, context, out, old, value],
-            );
-        }
+        let context = self.context("");
+        let slot = self.slot(cast.ty());
+        self.pass.call(Hook::Rebuild(width(cast.ty())), &[self.channel, context, slot, twin, cast]);
         slot
     }
 }

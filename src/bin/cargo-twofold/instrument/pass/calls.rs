@@ -3,8 +3,8 @@
 use std::mem::offset_of;
 
 use super::function::{Channel, Function};
-use super::known::{self, Model};
-use crate::instrument::llvm::{Shape, Value};
+use super::known::{self, Intrinsic, Model, Mover};
+use crate::instrument::llvm::Value;
 use crate::instrument::source::Role;
 use crate::protocol::MOST_ARGUMENTS;
 
@@ -19,63 +19,94 @@ impl<'c> Function<'_, '_, 'c> {
         if callee.is_function() { self.pass.name(callee) } else { "".into() }
     }
 
+    /// Whether the twins of its arguments are needed, even if that of its result is not.
     pub fn reads_twins(&mut self, call: Value<'c>) -> bool {
         let name = self.callee_name(call);
         if name.starts_with("llvm.") {
-            name.contains("mask")
-                || name.starts_with("llvm.bswap")
-                || call.arguments().iter().any(|argument| self.has_floats(argument.ty()))
+            !matches!(known::intrinsic(&name, None), Intrinsic::Harmless | Intrinsic::Integers(_))
         } else {
             !known::has_only_integers(&name)
         }
     }
 
     pub fn visit_call(&mut self, call: Value<'c>) {
-        let (name, callee, arguments) = (self.callee_name(call), call.callee(), call.arguments());
+        let name = self.callee_name(call);
+        let callee = call.callee();
+        let arguments = call.arguments();
         if callee.is_assembly() {
             return self.visit_assembly(call);
         }
         let is_external = callee.is_function() && callee.is_declaration();
+        let is_c = is_external && !is_rust(&name);
         let takes_floats = arguments.iter().any(|argument| argument.ty().lanes().0.is_float());
-        let is_candidate =
-            takes_floats && (is_external && !is_rust(&name) || known::is_in_libm(&name));
-        if let Some(model) = is_candidate
-            .then(|| Model::of(&name, arguments.len(), arguments.last()?.as_integer()))
-            .flatten()
-        {
-            return self.visit_modelled(call, &model);
+        if takes_floats && (is_c || known::is_in_libm(&name)) {
+            let last = arguments.last().and_then(|last| last.as_integer());
+            match Model::of(&name, arguments.len(), last) {
+                Some(_) if call.may_be_rearranged() => return self.visit_rearranged(call),
+                Some(model) => return self.visit_modelled(call, &model),
+                None if self.visit_c_rounding(call, &name) => return,
+                None => {}
+            }
         }
-        match (name.strip_prefix("llvm.").unwrap_or(&name).split('.').next(), &arguments[..]) {
-            (Some("memcpy" | "memmove"), &[to, from, bytes, ..]) if is_external => {
+        let mover = known::mover(&name).filter(|_| is_c);
+        match (mover, &arguments[..]) {
+            (Some(Mover::Copy), &[to, from, bytes, ..]) => {
                 return self.copy_memory(to, Some(from), bytes);
             }
-            (Some("memset"), &[to, _, bytes, ..]) if is_external => {
-                return self.copy_memory(to, None, bytes);
-            }
+            (Some(Mover::Fill), &[to, _, bytes, ..]) => return self.copy_memory(to, None, bytes),
             _ if name.starts_with("llvm.") => return self.visit_intrinsic(call, &name),
+            _ if known::has_only_integers(&name) => return,
             _ => {}
         }
-        if known::has_only_integers(&name) {
-            return;
-        }
-        let is_c = is_external && !is_rust(&name);
-        // The C library reads and parses, and what it yields is given. It computes only in libm.
-        if is_c && &*name != "qsort" && crate::system::is_in_c_library(&name) {
-            return;
-        }
         let context = self.context(if is_c { &name } else { "" });
-        if self.role != Role::Std {
+        if self.role != Role::Std || self.is_hashing {
             self.build().store(context, self.channel);
             self.has_set_context = true;
         }
         if self.role == Role::Test {
             self.build().store(context, self.channel_field(offset_of!(Channel, test_context)));
         }
-        self.hook_call(call, &name, context);
-        let may_be_foreign = is_c || !callee.is_function() || known::is_in_libm(&name);
+        self.hook_call(call, &name);
+        let is_precompiled =
+            is_external && !is_c && self.pass.sources.is_precompiled(&callee.name());
+        if (is_c || is_precompiled) && !known::is_hashing(&name) {
+            let floats =
+                arguments.iter().filter(|argument| is_c || argument.ty().lanes().0.is_float());
+            floats.for_each(|&argument| self.pass_value(argument, context, None));
+        }
+        // What std parses or reads is given, even where an equal number has left its twin.
+        if let Some(result) = is_precompiled.then(|| callee.result_in_memory()).flatten() {
+            self.copy_memory(
+                arguments[0],
+                None,
+                self.pass.llvm.word(self.pass.module.size(result) as u64),
+            );
+        }
+        // The C library reads and parses too. It computes only in libm.
+        if is_c && mover.is_none() && crate::system::is_in_c_library(&name) {
+            return;
+        }
+        let may_be_foreign =
+            is_c || is_precompiled || !callee.is_function() || known::is_in_libm(&name);
         self.pass_twins(call, may_be_foreign.then_some(context));
         if is_c {
             self.lend(call, context);
+        } else if takes_floats && !callee.is_function() {
+            self.pass_unless_taken(call, context);
+        }
+    }
+
+    /// A pointer may lead to C. A tracked callee would have taken the tag out of the channel.
+    fn pass_unless_taken(&mut self, call: Value<'c>, context: Value<'c>) {
+        self.build().after(call);
+        let tag = self
+            .build()
+            .load(self.pass.llvm.pointer(), self.channel_field(offset_of!(Channel, callee)));
+        let has_left = self.build().equals(tag, call.callee());
+        for float in
+            call.arguments().into_iter().filter(|argument| argument.ty().lanes().0.is_float())
+        {
+            self.pass_value(float, context, Some(has_left));
         }
     }
 
@@ -95,7 +126,7 @@ impl<'c> Function<'_, '_, 'c> {
         }
         if let Some(out) = out {
             match foreign.filter(|_| self.has_floats(ty)) {
-                Some(context) => self.fill_unseen(out, call, context),
+                Some(context) => self.presume_unseen(out, ty, context),
                 None if self.has_floats(ty) && !call.callee().is_declaration() => {}
                 None => self.copy(out, None, self.pass.module.size(ty)),
             }
@@ -114,93 +145,5 @@ impl<'c> Function<'_, '_, 'c> {
         });
         build.store(frame, self.channel_field(offset_of!(Channel, frame)));
         build.store(call.callee(), self.channel_field(offset_of!(Channel, callee)));
-    }
-
-    fn fill_unseen(&self, twin: Value<'c>, result: Value<'c>, context: Value<'c>) {
-        let granules = self.pass.llvm.word(self.pass.module.size(result.ty()) as u64 / 4);
-        self.pass.notify("presume_unseen", &[self.channel, context, twin, granules]);
-    }
-
-    /// Makes the floats of `result` unknown, since `what` is not modelled.
-    pub fn presume_unseen(&mut self, result: Value<'c>, what: &str) {
-        if self.has_twin(result.ty()) && self.has_floats(result.ty()) {
-            let (slot, context) = (self.slot(result.ty()), self.context(what));
-            self.fill_unseen(slot, result, context);
-            self.twins.insert(result, slot);
-        }
-    }
-
-    /// Has the runtime watch the memory that foreign code can reach.
-    fn lend(&mut self, call: Value<'c>, context: Value<'c>) {
-        let null = self.pass.llvm.pointer().zero();
-        let pointers: Vec<_> = call
-            .arguments()
-            .into_iter()
-            .filter(|argument| argument.ty() == null.ty() && !argument.is_function())
-            .collect();
-        let floats = self.twins.get(&call).copied().filter(|_| self.has_floats(call.ty()));
-        let result = Some(call).filter(|call| call.ty() == null.ty());
-        if pointers.is_empty() && floats.is_none() && result.is_none() {
-            return;
-        }
-        self.pass.lends_memory |= !pointers.is_empty() || result.is_some();
-        pointers
-            .into_iter()
-            .for_each(|pointer| self.pass.notify("lend", &[self.channel, context, pointer]));
-        self.build().after(call);
-        self.pass.notify(
-            "settle",
-            &[self.channel, context, result.unwrap_or(null), floats.unwrap_or(null)],
-        );
-    }
-
-    fn visit_assembly(&mut self, call: Value<'c>) {
-        let text = call.callee().assembly_text();
-        let is_code = |line: &str| {
-            !line.is_empty() && !["/*", "#", "//", "."].iter().any(|start| line.starts_with(start))
-        };
-        if text.lines().map(str::trim).any(is_code) {
-            self.presume_unseen(call, "inline assembly");
-            // A hint to the cache writes nothing, and comes in inner loops.
-            if !text.contains("prefetch") || text.lines().count() > 3 {
-                let context = self.context("inline assembly");
-                self.lend(call, context);
-            }
-        } else if let Some(&input) =
-            call.arguments().first().filter(|input| input.ty() == call.ty())
-        {
-            // A barrier to the optimiser, as in `black_box`.
-            self.twin(input).map(|twin| self.twins.insert(call, twin));
-        }
-    }
-
-    fn visit_intrinsic(&mut self, call: Value<'c>, name: &str) {
-        let is_masked =
-            ["llvm.masked.load", "llvm.masked.store"].iter().any(|start| name.starts_with(start))
-                || name.contains(".maskload.")
-                || name.contains(".maskstore.");
-        if is_masked {
-            self.visit_masked(call);
-        } else if (name.starts_with("llvm.fptosi.sat") || name.starts_with("llvm.fptoui.sat"))
-            && call.operand(0).ty().lanes().0.is_float()
-        {
-            self.cast_to_integer(call);
-        } else if known::passes_twin_on(name) {
-            let Some(twin) = self.twin(call.operand(0)) else { return };
-            self.twins.insert(call, twin);
-            // Bytes in network order are on their way out.
-            if let (true, Shape::Integer(bits)) =
-                (name.starts_with("llvm.bswap"), call.ty().shape())
-            {
-                let (context, length) =
-                    (self.context(""), self.pass.llvm.word(u64::from(bits) / 8));
-                self.pass.notify(
-                    "write",
-                    &[self.channel, context, self.spill(call.operand(0)), length, twin],
-                );
-            }
-        } else {
-            self.presume_unseen(call, name);
-        }
     }
 }

@@ -4,11 +4,13 @@ use std::collections::{HashMap, HashSet};
 use std::mem::offset_of;
 use std::rc::Rc;
 
+use super::integers::bit_op;
 use super::known;
 use super::module::{Pass, Spot};
 use crate::instrument::llvm::{Block, Builder, Opcode, Shape, Value};
 use crate::instrument::source::{File, Role, Use};
 use crate::protocol::context::Context;
+use crate::protocol::hooks::Hook;
 use crate::protocol::{self, MOST_ARGUMENTS, returning};
 
 pub(super) type Channel = protocol::Channel<()>;
@@ -20,6 +22,9 @@ pub(super) struct Function<'p, 'a, 'c> {
     pub role: Role,
     is_in_workspace: bool,
     pub is_optimised: bool,
+    /// Whether the integers that it computes with are all counts and indices.
+    pub only_counts: bool,
+    pub is_hashing: bool,
     /// Of the instruction at hand, or of the last that had a place outside std.
     pub place: Use,
     /// Builds at the top of the function.
@@ -85,6 +90,8 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
         let mut function = Self {
             pass,
             value,
+            only_counts: known::only_counts(&place.file),
+            is_hashing: known::is_hashing(&name),
             name,
             role,
             is_in_workspace: place.file.library.is_empty(),
@@ -149,7 +156,7 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
         }
         if let Some(test) = test {
             let name = self.pass.module.add_constant(llvm.bytes(test.as_bytes()));
-            self.pass.notify("begin_test", &[self.channel, name, llvm.word(test.len() as u64)]);
+            self.pass.call(Hook::BeginTest, &[self.channel, name, llvm.word(test.len() as u64)]);
         }
         self.hook_output();
     }
@@ -171,7 +178,10 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
             Load | Store | CmpXchg | AtomicRmw => self.visit_access(instruction),
             FAdd | FSub | FMul | FDiv | FRem | FCmp | FPTrunc | FPExt | SIToFP | UIToFP
             | FPToSI | FPToUI => self.visit_arithmetic(instruction),
-            _ => self.visit_move(instruction),
+            _ => match bit_op(opcode) {
+                Some(op) => self.visit_integers(instruction, op),
+                None => self.visit_move(instruction),
+            },
         }
     }
 
@@ -191,25 +201,24 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
     /// The context of the instruction at hand. `callee` is the name of a function that is not tracked.
     pub fn context(&mut self, callee: &str) -> Value<'c> {
         let llvm = self.pass.llvm;
+        let hashing = if self.is_hashing { Context::HASHING } else { 0 };
         let (kept, set) = match self.role {
-            Role::Std => return self.caller,
+            Role::Std if !self.is_hashing => return self.caller,
+            Role::Std => return self.build().binary(Opcode::Or, self.caller, llvm.word(hashing)),
             Role::Test => (Context::INSIDE, Context::TESTING | Context::DIRECT),
             Role::Subject if self.is_in_workspace => (0, Context::INSIDE),
             Role::Subject => (Context::OWN | Context::SKIPPED, Context::INSIDE),
             Role::Tool => (!(Context::NEAR | Context::DIRECT), 0),
             Role::Skipped => (Context::INSIDE, Context::SKIPPED),
         };
-        let base = *self.base.get_or_insert_with(|| {
-            if kept == 0 {
-                llvm.word(0)
-            } else {
-                self.entry.binary(Opcode::And, self.caller, llvm.word(kept))
-            }
-        });
+        let kept = kept | Context::HASHING;
+        let base = *self
+            .base
+            .get_or_insert_with(|| self.entry.binary(Opcode::And, self.caller, llvm.word(kept)));
         let Use { file, line, column, .. } = self.place.clone();
         let site = self.pass.site(Spot { file, line, column, callee: callee.into() });
         let own = if kept & Context::OWN == 0 { site << Context::SITE_BITS } else { 0 };
-        self.build().binary(Opcode::Or, base, llvm.word(set | site | own))
+        self.build().binary(Opcode::Or, base, llvm.word(set | hashing | site | own))
     }
 
     fn leave(&mut self, instruction: Value<'c>, computes: bool) {
@@ -241,21 +250,20 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
         self.build().at_end(ordinary);
         self.build().ret(result);
         self.build().at_end(to_test);
-        let is_object =
-            self.value.returns_in_memory() || ty.contains(|part| part.shape() == Shape::Pointer);
+        let is_object = self.value.result_in_memory().is_some()
+            || ty.contains(|part| part.shape() == Shape::Pointer);
         let flags = [
             (is_helper, returning::FROM_HELPER),
             (is_object, returning::AN_OBJECT),
-            (ty.shape() == Shape::Single, returning::A_SINGLE),
-            (ty.shape() == Shape::Double, returning::A_DOUBLE),
+            (ty.is_float(), returning::A_FLOAT),
         ];
         let flags =
             llvm.half_word(flags.iter().map(|&(is_set, flag)| u32::from(is_set) * flag).sum());
         match result.zip(self.out).filter(|_| twin.is_some() || ty.is_float()) {
             Some((result, out)) => {
                 let (size, own) = (self.pass.module.size(ty), self.own_copy(twin, ty));
-                self.pass.notify(
-                    "return",
+                self.pass.call(
+                    Hook::Return,
                     &[
                         self.channel,
                         self.caller,
@@ -267,10 +275,12 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
                 );
                 self.copy(out, Some(own), size);
             }
-            None => self.pass.notify(
-                "return",
-                &[self.channel, self.caller, flags, self.channel, llvm.word(0), self.channel],
-            ),
+            None => {
+                _ = self.pass.call(
+                    Hook::Return,
+                    &[self.channel, self.caller, flags, self.channel, llvm.word(0), self.channel],
+                )
+            }
         }
         self.build().ret(result);
     }

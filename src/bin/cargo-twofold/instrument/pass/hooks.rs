@@ -4,9 +4,11 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::function::Function;
-use super::known;
+use super::known::{self, Stream};
 use super::module::Pass;
 use crate::instrument::llvm::{Shape, Value};
+use crate::protocol::hooks::Hook;
+use crate::system::PRECISION_SYMBOL;
 
 impl<'c> Pass<'_, 'c> {
     /// The closures by which the harness calls each test, with the test's path.
@@ -23,60 +25,89 @@ impl<'c> Pass<'_, 'c> {
             .collect()
     }
 
-    /// Printing is a reference to `<f64 as Display>::fmt` or its kin. Each gets a stand-in.
-    pub(super) fn hook_formatting(&mut self) {
-        for format in
+    /// A function that takes the place of `original` in calls, tables and pointers alike.
+    fn stand_in(&self, original: Value<'c>) -> Value<'c> {
+        let stand_in = self.define(&format!("twofold.{}", original.name()), original.value_type());
+        stand_in.make_private().copy_convention_from(original);
+        self.module.add_attribute(stand_in, "noinline");
+        original.replace_with(stand_in);
+        stand_in
+    }
+
+    /// std's formatting and its standard streams are precompiled, so each gets a stand-in.
+    pub(super) fn hook_std(&mut self) {
+        let llvm = self.llvm;
+        let channel = self.shared.channel;
+        for original in
             self.module.functions().into_iter().filter(|function| function.is_declaration())
         {
-            let name = self.name(format);
-            let (is_reference, llvm) = (name.starts_with("<&f"), self.llvm);
-            let Some((is_single, has_decimals)) =
-                known::float_format(&name.replacen("<&f", "<f", 1))
-            else {
+            let name = self.name(original);
+            let format = known::float_format(&name.replacen("<&f", "<f", 1));
+            let stream = known::stream(&name).filter(|_| original.parameters().len() >= 3);
+            if format.is_none() && stream.is_none() {
                 continue;
-            };
-            let stand_in = self
-                .define(&format!("twofold.{}", format.name()), format.value_type())
-                .make_private();
-            self.module.add_attribute(stand_in, "noinline");
-            format.replace_with(stand_in);
-            let parameters = stand_in.parameters();
-            let float = if is_reference {
-                self.build.load(llvm.pointer(), parameters[0])
-            } else {
-                parameters[0]
-            };
-            let decimals = if has_decimals {
-                self.call("precision", llvm.int(32), &[parameters[1]])
-            } else {
-                llvm.half_word(u32::MAX)
-            };
-            self.notify(
-                "print",
-                &[self.shared.channel, float, llvm.half_word(is_single.into()), decimals],
-            );
-            // Callers expect the `bool` to be extended, which a call without attributes does not promise.
-            self.module.extend_result(stand_in);
-            self.build.ret(Some(self.build.call(format, &parameters)));
+            }
+            let parameters = self.stand_in(original).parameters();
+            if let Some((is_single, has_decimals)) = format {
+                let is_reference = name.starts_with("<&f");
+                let float = if is_reference {
+                    self.build.load(llvm.pointer(), parameters[0])
+                } else {
+                    parameters[0]
+                };
+                let precision = self
+                    .module
+                    .function(PRECISION_SYMBOL, llvm.int(32).function(&[llvm.pointer()]));
+                let decimals = if has_decimals {
+                    self.build.call(precision, &[parameters[1]])
+                } else {
+                    llvm.half_word(u32::MAX)
+                };
+                self.call(
+                    Hook::Print,
+                    &[channel, float, llvm.half_word(is_single.into()), decimals],
+                );
+            }
+            if let Some((stream, &[start, length])) = stream.zip(parameters.last_chunk()) {
+                let context = self.build.load(llvm.int(64), channel);
+                match stream {
+                    Stream::Write => self.call(
+                        Hook::Write,
+                        &[channel, context, start, length, llvm.pointer().zero()],
+                    ),
+                    Stream::WriteVectored => {
+                        self.call(Hook::WriteVectored, &[channel, context, start, length])
+                    }
+                    Stream::ReadExact => self.call(Hook::Clear, &[start, length]),
+                };
+            }
+            let call = self.build.call(original, &parameters);
+            call.copy_convention_from(original);
+            self.build.ret(Some(call));
         }
     }
 
-    /// Puts the runtime around the allocator where that is defined, so std's own calls pass it too.
+    /// Puts the runtime around the allocator where that is defined, so std's own calls pass it too, and
+    /// where it is called, since a shared std defines it out of reach.
     pub(super) fn hook_allocator(&mut self) {
-        for own in self.module.functions().into_iter().filter(|function| !function.is_declaration())
-        {
-            let (name, symbol) = (self.name(own), own.name());
-            let Some(operation @ ("alloc" | "alloc_zeroed" | "dealloc" | "realloc")) =
-                name.trim_start_matches("__rustc::").strip_prefix("__rust_")
-            else {
-                continue;
+        for own in self.module.functions() {
+            let hook = match self.name(own).trim_start_matches("__rustc::") {
+                "__rust_alloc" => Hook::Alloc,
+                "__rust_alloc_zeroed" => Hook::AllocZeroed,
+                "__rust_dealloc" => Hook::Dealloc,
+                "__rust_realloc" => Hook::Realloc,
+                _ => continue,
             };
-            own.set_name(&format!("twofold.own_{operation}"));
-            let outer = self.define(&symbol, own.value_type());
-            outer.copy_linkage_from(own);
-            own.make_private().replace_with(outer);
+            let outer = self.stand_in(own);
+            if !own.is_declaration() {
+                let symbol = own.name();
+                own.set_name(&format!("twofold.own{hook:?}"));
+                outer.set_name(&symbol);
+                outer.copy_linkage_from(own);
+                own.make_private();
+            }
             let arguments = [outer.parameters(), vec![own]].concat();
-            self.build.ret(Some(self.call(operation, own.value_type().returned(), &arguments)));
+            self.build.ret(Some(self.call(hook, &arguments)));
         }
     }
 }
@@ -95,16 +126,23 @@ impl<'c> Function<'_, '_, 'c> {
             self.own_copy(twin, float.ty()),
             llvm.half_word((float.ty().shape() == Shape::Single).into()),
         );
-        self.pass.notify(
-            "output",
-            &[self.channel, self.caller, llvm.half_word(kind), self.spill(float), own, is_single],
+        self.pass.call(
+            Hook::Output,
+            &[
+                self.channel,
+                self.caller,
+                llvm.half_word(kind as u32),
+                self.spill(float),
+                own,
+                is_single,
+            ],
         );
         self.twins.insert(float, own);
     }
 
-    pub fn hook_call(&mut self, call: Value<'c>, name: &str, context: Value<'c>) {
+    pub fn hook_call(&mut self, call: Value<'c>, name: &str) {
         if known::reads_clock(name) {
-            self.pass.notify("clock", &[]);
+            self.pass.call(Hook::Clock, &[]);
         }
         let (arguments, llvm) = (call.arguments(), self.pass.llvm);
         let Some(&[bytes, length]) = arguments
@@ -113,12 +151,9 @@ impl<'c> Function<'_, '_, 'c> {
         else {
             return;
         };
-        if known::writes_bytes(name) {
-            self.pass
-                .notify("write", &[self.channel, context, bytes, length, llvm.pointer().zero()]);
-        } else if known::fills_at_random(name) {
+        if known::fills_at_random(name) {
             self.build().after(call);
-            self.pass.notify("random", &[self.channel, bytes, length]);
+            self.pass.call(Hook::Random, &[self.channel, bytes, length]);
             self.build().before(call);
         }
     }

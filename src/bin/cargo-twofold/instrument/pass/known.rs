@@ -1,14 +1,20 @@
 //! The operations, and the functions that are known by their names.
+//!
+//! A name that is missing here costs a false alarm or an unknown, never a pass. The exceptions are
+//! std's formatting and streams, which the canary checks for each toolchain.
 
-use twofold::trace::carried::Op;
+use twofold::trace::__private::Op;
 
 use crate::instrument::llvm::{Opcode, Value};
+use crate::instrument::source::File;
 use crate::protocol::SPECIAL_FUNCTIONS;
+use crate::protocol::hooks::{BitOp, Rounding};
+use crate::protocol::kinds::ResultKind;
 
 /// By their names in C, or in LLVM.
 #[rustfmt::skip]
-const FUNCTIONS: [(&str, Op); 47] = [
-    ("sqrt", Op::Sqrt), ("cbrt", Op::Cbrt), ("fabs", Op::Abs), ("fma", Op::MulAdd), ("fmuladd", Op::MulAdd), ("fmod", Op::Rem),
+const FUNCTIONS: [(&str, Op); 46] = [
+    ("sqrt", Op::Sqrt), ("cbrt", Op::Cbrt), ("fabs", Op::Abs), ("fma", Op::MulAdd), ("fmod", Op::Rem),
     ("fdim", Op::AbsSub), ("copysign", Op::Copysign), ("hypot", Op::Hypot), ("pow", Op::Pow), ("powi", Op::Pow),
     ("fmin", Op::Min), ("minnum", Op::Min), ("minimum", Op::Min), ("minimumnum", Op::Min),
     ("fmax", Op::Max), ("maxnum", Op::Max), ("maximum", Op::Max), ("maximumnum", Op::Max),
@@ -84,6 +90,8 @@ impl Model {
         ];
         let model = match operation {
             _ if !is_first_lane && !matches!(kind, "ps" | "pd") => None,
+            // AVX-512 takes a way of rounding as its last argument.
+            _ if parts[0] == "avx512" && last.is_some_and(|mode| !is_to_nearest(mode)) => None,
             "rcp" => power(-1.0),
             "rsqrt" => power(-0.5),
             "sqrt" => Self::new(&[Op::Sqrt as u8], &[0]),
@@ -131,17 +139,127 @@ pub fn is_libm_helper(name: &str) -> bool {
     name.contains("libm_helper")
 }
 
-/// Intrinsics whose result keeps the first argument's twin. A second `bswap` makes it match again.
-pub fn passes_twin_on(name: &str) -> bool {
-    let starts = [
-        "llvm.bswap",
-        "llvm.canonicalize",
-        "llvm.uadd.with",
-        "llvm.usub.with",
-        "llvm.sadd.with",
-        "llvm.ssub.with",
+/// Of AVX-512's ways of rounding: the current one, and to nearest.
+fn is_to_nearest(mode: u64) -> bool {
+    matches!(mode, 4 | 8)
+}
+
+/// An intrinsic that is no [`Model`], and no load or store.
+pub enum Intrinsic {
+    /// It computes nothing, or looks only at signs and classes.
+    Harmless,
+    Identity,
+    ByteSwap,
+    Cast {
+        rounding: Rounding,
+        is_first_lane: bool,
+    },
+    /// To half precision.
+    Narrowing,
+    Integers(BitOp),
+    /// It only moves the bytes of these arguments.
+    Permutation(&'static [usize]),
+    Opaque,
+}
+
+#[rustfmt::skip]
+const HARMLESS: [&str; 24] = [
+    "assume", "dbg", "expect", "experimental.noalias", "invariant", "is.constant", "is.fpclass", "lifetime", "memcpy", "memmove",
+    "memset", "objectsize", "prefetch", "ptrmask", "scmp", "ucmp", "stack", "threadlocal", "trap", "va_", "returnaddress",
+    "frameaddress", "eh.", "sideeffect",
+];
+
+/// `last` is the value of the last argument, if that is a constant integer.
+pub fn intrinsic(name: &str, last: Option<u64>) -> Intrinsic {
+    let name = name.trim_start_matches("llvm.");
+    let starts = |starts: &[&str]| starts.iter().any(|start| name.starts_with(start));
+    let has =
+        |parts: &[&str]| name.starts_with("x86.") && parts.iter().any(|part| name.contains(part));
+    let cast = |rounding| Intrinsic::Cast { rounding, is_first_lane: has(&["ss2", "sd2"]) };
+    let is_cast = has(&["2dq", "2udq", "2qq", "2uqq", "2si", "2usi"]) && has(&["cvt"]);
+    match () {
+        () if starts(&HARMLESS)
+            || has(&["movmsk", "pmovmskb", "vtest", "ptest", "clflush", "prefetch"]) =>
+        {
+            Intrinsic::Harmless
+        }
+        () if starts(&["canonicalize"]) => Intrinsic::Identity,
+        () if starts(&["bswap"]) => Intrinsic::ByteSwap,
+        () if starts(&["fptosi.sat", "fptoui.sat"]) => cast(Rounding::Cast),
+        () if is_cast && has(&["cvtt"]) => cast(Rounding::TowardsZero),
+        () if is_cast && !matches!(last, Some(9..=11)) => cast(Rounding::TiesToEven),
+        () if has(&["vcvtps2ph"]) && !has(&["mask"]) => Intrinsic::Narrowing,
+        () if starts(&["uadd.", "sadd."]) => Intrinsic::Integers(BitOp::Add),
+        () if starts(&["usub.", "ssub."]) => Intrinsic::Integers(BitOp::Sub),
+        () if starts(&["umul.", "smul.", "fsh", "abs.", "smin", "smax", "umin", "umax"]) => {
+            Intrinsic::Integers(BitOp::Mix)
+        }
+        () if has(&["vpermilvar", "permvar", "avx2.permd", "avx2.permps", "pshuf.b"]) => {
+            Intrinsic::Permutation(&[0])
+        }
+        () if has(&["vpermi2var"]) => Intrinsic::Permutation(&[0, 2]),
+        () if has(&["blendv", "insertps", "mask.compress.v", "mask.expand.v"]) => {
+            Intrinsic::Permutation(&[0, 1])
+        }
+        () => c_rounding(name.split('.').next().unwrap_or(name)).map_or(Intrinsic::Opaque, cast),
+    }
+}
+
+/// C's functions that round a float to an integer.
+pub fn c_rounding(name: &str) -> Option<Rounding> {
+    match name.strip_prefix('l')?.trim_start_matches('l').trim_end_matches('f') {
+        "rint" => Some(Rounding::TiesToEven),
+        "round" => Some(Rounding::TiesAway),
+        _ => None,
+    }
+}
+
+/// A function of the C library that moves memory. The runtime stands in for `qsort` and `realloc`.
+#[derive(Clone, Copy)]
+pub enum Mover {
+    Copy,
+    Fill,
+    /// It is watched as any other C.
+    Other,
+}
+
+pub fn mover(name: &str) -> Option<Mover> {
+    let name = name.trim_start_matches("llvm.").split('.').next()?;
+    match name.trim_start_matches("__").trim_end_matches("_chk") {
+        "memcpy" | "memmove" | "mempcpy" => Some(Mover::Copy),
+        "memset" => Some(Mover::Fill),
+        "bcopy" | "memccpy" | "wmemcpy" | "wmemmove" | "wmempcpy" | "swab" | "lsearch"
+        | "mremap" => Some(Mover::Other),
+        _ => None,
+    }
+}
+
+/// Whether the function takes a hash or a class of what it is given.
+pub fn is_hashing(name: &str) -> bool {
+    let last = name.rsplit("::").next().unwrap_or(name);
+    matches!(last, "hash" | "hash_slice" | "hash_one" | "classify") || name.contains("Hasher>::")
+}
+
+/// The half crate rounds floats by their bits.
+pub fn narrows(name: &str) -> bool {
+    name.starts_with("half::") && ["_to_f16", "_to_bf16"].iter().any(|part| name.contains(part))
+}
+
+/// std's containers only move their elements, so the integers that they compute with are no floats.
+pub fn only_counts(file: &File) -> bool {
+    let parts = [
+        "alloc/src/",
+        "core/src/slice/",
+        "core/src/ptr/",
+        "core/src/alloc/",
+        "core/src/iter/adapters/",
+        "/hashbrown-",
     ];
-    starts.iter().any(|start| name.starts_with(start))
+    file.is_std_in(&parts) || reads_text(file)
+}
+
+pub fn reads_text(file: &File) -> bool {
+    file.is_std_in(&["core/src/str/", "core/src/fmt/", "core/src/char/", "alloc/src/string.rs"])
 }
 
 /// The path without its generic arguments, but for the one of a `Range`, which says what it counts.
@@ -210,8 +328,8 @@ pub fn float_format(name: &str) -> Option<(bool, bool)> {
         })
 }
 
-/// The index in `OUTPUT_KINDS`, for a function that takes a float in order to write it out.
-pub fn output_kind(name: &str) -> Option<u32> {
+/// For a function that takes a float in order to write it out.
+pub fn output_kind(name: &str) -> Option<ResultKind> {
     let last = name.rsplit("::").next()?;
     let is_of = |start: &str| name.trim_start_matches('<').starts_with(start);
     let is_formatter = ["ryu::", "ryu_js::", "zmij::", "dtoa::"].into_iter().any(is_of)
@@ -220,21 +338,31 @@ pub fn output_kind(name: &str) -> Option<u32> {
         || matches!(last, "serialize_f32" | "serialize_f64")
         || name.contains("lexical") && last.starts_with("to_lexical")
     {
-        return Some(1);
+        return Some(ResultKind::Serialised);
     }
     (matches!(last, "to_le_bytes" | "to_be_bytes") && ["f32>", "f64>"].into_iter().any(is_of))
-        .then_some(2)
+        .then_some(ResultKind::Written)
 }
 
-/// std's functions whose last two arguments are bytes that leave the program.
-pub fn writes_bytes(name: &str) -> bool {
-    let is_of_std = name.starts_with("<std::") || name.starts_with("<&std::");
-    let is_write =
-        ["io::Write>::write", "io::Write>::write_all", "FileExt>::write_at", "UdpSocket>::send"]
-            .iter()
-            .any(|end| name.ends_with(end));
-    is_of_std && is_write && !name.contains("::buffered::") && !name.contains("::cursor::")
-        || name == "std::fs::write::inner"
+/// What a method of a standard stream does with the slice that is its last argument.
+pub enum Stream {
+    Write,
+    WriteVectored,
+    ReadExact,
+}
+
+/// Only these streams have a precompiled buffer between the program and the system.
+pub fn stream(name: &str) -> Option<Stream> {
+    let (ty, method) = name.rsplit_once(">::")?;
+    let is_standard = ty.trim_start_matches(['<', '&']).starts_with("std::")
+        && (ty.contains("::Stdout") || ty.contains("::Stdin"));
+    match method {
+        _ if !is_standard => None,
+        "write" | "write_all" => Some(Stream::Write),
+        "write_vectored" | "write_all_vectored" => Some(Stream::WriteVectored),
+        "read_exact" => Some(Stream::ReadExact),
+        _ => None,
+    }
 }
 
 pub fn fills_at_random(name: &str) -> bool {

@@ -1,7 +1,8 @@
 //! Loads, stores and copies, which do the same in the mirror.
 
 use super::function::Function;
-use crate::instrument::llvm::{Opcode, Shape, Value};
+use crate::instrument::llvm::{Opcode, Value};
+use crate::protocol::hooks::Hook;
 use crate::protocol::{ADDRESS_BITS, TWIN_SCALE};
 
 /// The runtime takes longer copies, and spares the pages that hold no floats.
@@ -32,17 +33,19 @@ impl<'c> Function<'_, '_, 'c> {
             _ => (access.operand(0), Some(access.operand(access.operand_count() - 1))),
         };
         let (ty, is_read) = (written.unwrap_or(access).ty(), self.needed.contains(&access));
-        // Other atomic updates are counters, or leave a value that no twin matches.
-        if !self.has_twin(ty)
-            || written.is_none() && !is_read
-            || opcode == Opcode::AtomicRmw && !access.is_exchange()
-        {
+        if opcode == Opcode::Load {
+            self.watch_bytes(access);
+        }
+        // An update by a constant is a counter's.
+        let is_update = opcode == Opcode::AtomicRmw && !access.is_exchange();
+        let is_counter = is_update && written.is_some_and(|value| self.twin(value).is_none());
+        if !self.has_twin(ty) || written.is_none() && !is_read || is_counter {
             return;
         }
         let (twin, mirrored) = (written.and_then(|value| self.twin(value)), self.mirrored(address));
         let is_atomic = !matches!(opcode, Opcode::Load | Opcode::Store) || access.is_atomic();
         if is_atomic {
-            self.pass.notify("lock", &[address]);
+            self.pass.call(Hook::Lock, &[address]);
             self.build().after(access);
         }
         if is_read {
@@ -53,18 +56,21 @@ impl<'c> Function<'_, '_, 'c> {
             }
             self.twins.insert(access, old);
         }
-        if opcode == Opcode::CmpXchg {
-            let place = self.build().select(
-                self.build().field(access, 1),
-                mirrored,
-                self.pass.shared.discarded,
-            );
-            self.copy(place, twin, module.size(ty));
-        } else if written.is_some() {
-            self.copy(mirrored, twin, module.size(ty));
+        if let Some(value) = written {
+            // A maximum or a minimum leaves one of its operands.
+            let is_stored = match opcode {
+                Opcode::CmpXchg => Some(self.build().field(access, 1)),
+                _ if is_update && !ty.is_float() => {
+                    Some(self.build().equals(self.build().load(ty, address), value))
+                }
+                _ => None,
+            };
+            let choose =
+                |is_stored| self.build().select(is_stored, mirrored, self.pass.shared.discarded);
+            self.copy(is_stored.map_or(mirrored, choose), twin, module.size(ty));
         }
         if is_atomic {
-            self.pass.notify("unlock", &[address]);
+            self.pass.call(Hook::Unlock, &[address]);
         }
     }
 
@@ -90,61 +96,13 @@ impl<'c> Function<'_, '_, 'c> {
     /// `memmove`, or `memset` if there is nothing to copy `from`.
     pub fn copy_memory(&mut self, to: Value<'c>, from: Option<Value<'c>>, bytes: Value<'c>) {
         match (bytes.as_integer(), from) {
-            (Some(..4), _) => {}
+            (Some(..2), _) => {}
             (Some(bytes @ ..LONGEST_INLINE), _) => {
                 let (to, from) = (self.mirrored(to), from.map(|from| self.mirrored(from)));
                 self.copy(to, from, bytes as usize);
             }
-            (_, Some(from)) => self.pass.notify("copy", &[to, from, bytes]),
-            (_, None) => self.pass.notify("clear", &[to, bytes]),
-        }
-    }
-
-    /// LLVM's masked load or store, or x86's, whose mask is the sign of each lane.
-    pub fn visit_masked(&mut self, call: Value<'c>) {
-        let (arguments, exact, is_load) =
-            (call.arguments(), self.pass.shared.exact, call.ty().shape() != Shape::Void);
-        let mut vectors: Vec<_> = arguments
-            .iter()
-            .copied()
-            .filter(|argument| matches!(argument.ty().shape(), Shape::Vector(..)))
-            .collect();
-        let flags =
-            vectors.iter().position(|vector| vector.ty().lanes().0.shape() == Shape::Integer(1));
-        let mask = vectors.remove(flags.unwrap_or(0));
-        let mask = if flags.is_some() { mask } else { self.build().is_negative(mask) };
-        let Some(&address) =
-            arguments.iter().find(|argument| argument.ty().shape() == Shape::Pointer)
-        else {
-            return;
-        };
-        let (ty, data) = (
-            vectors.first().unwrap_or(&call).ty(),
-            vectors.first().and_then(|&data| self.twin(data)),
-        );
-        let (mirrored, width) = (self.mirrored(address), self.pass.module.size(ty.lanes().0));
-        let lane = |this: &Self, index: u32, otherwise: Value<'c>| {
-            this.build().select(
-                this.build().lane(mask, index),
-                this.part(mirrored, index as usize * width),
-                otherwise,
-            )
-        };
-        let data_lane =
-            |this: &Self, index: u32| data.map(|twin| this.part(twin, index as usize * width));
-        if is_load {
-            let twin = self.by_lanes(ty, |this, index| {
-                Some(lane(this, index, data_lane(this, index).unwrap_or(exact)))
-            });
-            self.twins.insert(call, twin);
-        } else {
-            (0..ty.lanes().1).for_each(|index| {
-                self.copy(
-                    lane(self, index, self.pass.shared.discarded),
-                    data_lane(self, index),
-                    width,
-                )
-            });
+            (_, Some(from)) => _ = self.pass.call(Hook::Copy, &[to, from, bytes]),
+            (_, None) => _ = self.pass.call(Hook::Clear, &[to, bytes]),
         }
     }
 }

@@ -6,8 +6,11 @@
 mod arithmetic;
 mod calls;
 mod constants;
+mod foreign;
 mod function;
 mod hooks;
+mod integers;
+mod intrinsics;
 mod known;
 mod memory;
 mod module;
@@ -22,6 +25,7 @@ use self::function::Function;
 use self::module::Pass;
 use super::llvm::{Module, Shape, Value};
 use super::source::{Role, Sources};
+use crate::protocol::record::{self, Place};
 
 /// `id` tells the module from others. `is_own` says whether it belongs to the crate being linked.
 pub fn instrument<'c>(
@@ -67,17 +71,10 @@ pub fn instrument<'c>(
         let test = test.or_else(|| sources.test_of_main(&name).filter(|_| role == Role::Test));
         Function::instrument(&mut pass, function, role, file, test, is_optimised);
     }
-    pass.hook_formatting();
+    pass.hook_std();
     pass.hook_allocator();
-    let [operations, skipped] = pass.operations;
-    pass.finish(
-        id,
-        &if operations == 0 {
-            String::new()
-        } else {
-            format!("module\t{id}\t{operations}\t{skipped}")
-        },
-    );
+    let [operations, operations_kept_plain] = pass.operations;
+    pass.finish(record::Module { id, operations, operations_kept_plain, failure: None });
     module.verify()
 }
 
@@ -93,27 +90,20 @@ fn only_forwards(function: Value<'_>) -> bool {
         && steps.next().is_none()
 }
 
-/// For a module that could not be instrumented: the runtime reports it, if it has arithmetic.
+/// For a module that could not be instrumented: the runtime reports it, if it has floats.
 pub fn leave_plain(module: &Module<'_>, sources: &Sources<'_>, id: u64, reason: &str) {
     let mut pass = Pass::new(module, sources);
     let instructions = module.functions().into_iter().flat_map(Value::instructions);
-    let operations: Vec<_> =
-        instructions.filter(|instruction| known::is_operation(*instruction)).collect();
-    let places = operations
-        .iter()
-        .map(|operation| (pass.file(operation.location()), operation.location().line));
-    let record = places
-        .min_by_key(|(file, _)| (file.role == Role::Std, file.role == Role::Skipped))
-        .map(|(file, line)| {
-            let (count, reason) = (operations.len(), reason.replace(['\t', '\n'], " "));
-            let plain = if file.role == Role::Skipped {
-                String::new()
-            } else {
-                format!("\nplain\t{}\t{line}\t{reason}", file.name)
-            };
-            format!("module\t{id}\t{count}\t{count}{plain}")
-        });
-    pass.finish(id, &record.unwrap_or_default());
+    let has_floats =
+        |step: &Value<'_>| step.operands().any(|operand| operand.ty().lanes().0.is_float());
+    let steps: Vec<_> = instructions.filter(has_floats).collect();
+    let operations = steps.iter().filter(|step| known::is_operation(**step)).count();
+    let places = steps.iter().map(|step| (pass.file(step.location()), step.location().line));
+    let first = places.min_by_key(|(file, _)| (file.role == Role::Std, file.role == Role::Skipped));
+    let failure = first.filter(|(file, _)| file.role != Role::Skipped).map(|(file, line)| {
+        (Place { file: file.name.clone(), line: line as usize, ..Place::default() }, reason.into())
+    });
+    pass.finish(record::Module { id, operations, operations_kept_plain: operations, failure });
 }
 
 /// Puts each function, and each constant that may point to one, in a section of its own, so that the

@@ -1,15 +1,18 @@
 //! What the pass knows of one module, and how it calls the runtime.
 
-use super::known;
-use super::tables::Tables;
-use crate::instrument::llvm::{Builder, Context, Location, Module, Type, Value};
-use crate::instrument::source::{File, Sources};
-use crate::protocol::sites::{self, Site};
-use crate::protocol::{self, context};
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::rc::Rc;
+
+use super::known;
+use super::tables::Tables;
+use crate::instrument::llvm::{Builder, Context, Location, Module, Shape, Type, Value};
+use crate::instrument::source::{File, Sources};
+use crate::protocol::hooks::{Hook, Precision, Signature, Slot};
+use crate::protocol::record::{self, Record};
+use crate::protocol::sites::{self, Site};
+use crate::protocol::{self, context};
 
 /// A site, before it is encoded.
 pub struct Spot {
@@ -55,6 +58,9 @@ pub struct Pass<'a, 'c> {
     /// In all, and in code that is skipped.
     pub operations: [usize; 2],
     pub lends_memory: bool,
+    /// By the types of the operands and the result, and whether the second operand has a twin.
+    pub bits_guards: HashMap<(Type<'c>, Type<'c>, bool), Value<'c>>,
+    pub byte_guard: Option<Value<'c>>,
 }
 
 impl<'a, 'c> Pass<'a, 'c> {
@@ -84,6 +90,8 @@ impl<'a, 'c> Pass<'a, 'c> {
             tables,
             operations: [0; 2],
             lends_memory: false,
+            bits_guards: HashMap::new(),
+            byte_guard: None,
         }
     }
 
@@ -114,17 +122,33 @@ impl<'a, 'c> Pass<'a, 'c> {
         id
     }
 
-    /// Calls the runtime's function of that name.
-    pub fn call(&self, name: &str, result: Type<'c>, arguments: &[Value<'c>]) -> Value<'c> {
-        let parameters: Vec<_> = arguments.iter().map(|argument| argument.ty()).collect();
-        let function =
-            self.module.function(&format!("__twofold_{name}"), result.function(&parameters));
-        self.module.add_attribute(function, "nounwind");
-        self.build.call(function, arguments)
+    pub fn call(&self, hook: Hook, arguments: &[Value<'c>]) -> Value<'c> {
+        self.call_at(&self.build, hook, arguments)
     }
 
-    pub fn notify(&self, name: &str, arguments: &[Value<'c>]) {
-        self.call(name, self.llvm.void(), arguments);
+    /// # Panics
+    ///
+    /// If the arguments are not those of the hook.
+    pub fn call_at(&self, build: &Builder<'c>, hook: Hook, arguments: &[Value<'c>]) -> Value<'c> {
+        let Signature { symbol, parameters, result } = hook.signature();
+        let types: Vec<_> = arguments.iter().map(|argument| argument.ty()).collect();
+        let slot = |ty: &Type<'c>| match ty.shape() {
+            Shape::Pointer | Shape::Integer(64) => Slot::Word,
+            Shape::Integer(32) => Slot::Half,
+            Shape::Single => Slot::Float(Precision::Single),
+            Shape::Double => Slot::Float(Precision::Double),
+            _ => Slot::Nothing,
+        };
+        assert!(types.iter().map(slot).eq(parameters), "these are not the arguments of {symbol}");
+        let result = match result {
+            Slot::Nothing => self.llvm.void(),
+            Slot::Word => self.llvm.pointer(),
+            Slot::Half => self.llvm.int(32),
+            Slot::Float(_) => types[types.len() - 1],
+        };
+        let function = self.module.function(&symbol, result.function(&types));
+        self.module.add_attribute(function, "nounwind");
+        build.call(function, arguments)
     }
 
     /// Starts a function, with the builder at its end.
@@ -135,22 +159,27 @@ impl<'a, 'c> Pass<'a, 'c> {
     }
 
     /// Adds the constructor that hands the module's sites and constants to the runtime.
-    pub fn finish(self, id: u64, record: &str) {
-        let (llvm, module) = (self.llvm, self.module);
-        let table = sites::encode(
-            record,
-            &self.spots.iter().map(|(&id, spot)| (id, spot.site())).collect(),
-        );
+    pub fn finish(self, summary: record::Module) {
+        let Self { llvm, module, .. } = self;
+        let id = summary.id;
+        let table =
+            sites::encode(&self.spots.iter().map(|(&id, spot)| (id, spot.site())).collect());
+        let has_news = summary.operations > 0 || summary.failure.is_some();
+        let record = if has_news { Record::Module(summary).encode() } else { Vec::new() };
+        let span =
+            |bytes: &[u8]| [module.add_constant(llvm.bytes(bytes)), llvm.word(bytes.len() as u64)];
         let (runs, count) = self.tables.runs(module);
-        let constructor = self.define("twofold.register", llvm.void().function(&[])).make_private();
-        let arguments = [
-            module.add_constant(llvm.bytes(&table)),
-            llvm.word(table.len() as u64),
-            runs,
-            llvm.word(count),
-            llvm.half_word(self.lends_memory.into()),
+        let finder = self.define("twofold.channel", llvm.pointer().function(&[])).make_private();
+        self.build.ret(Some(self.shared.channel));
+        // The fields of `Registration`.
+        let fields = [
+            span(&table),
+            span(&record),
+            [runs, llvm.word(count)],
+            [llvm.word(self.lends_memory.into()), finder],
         ];
-        self.notify("register", &arguments);
+        let constructor = self.define("twofold.register", llvm.void().function(&[])).make_private();
+        self.call(Hook::Register, &[module.add_constant(llvm.tuple(fields.as_flattened()))]);
         self.build.ret(None);
         // LLVM's C API would put `llvm.global_ctors` in the old `.ctors`, which nothing runs any more.
         let entry = module.add_variable(&format!("twofold.register.{id}"), constructor).aligned(8);

@@ -1,36 +1,66 @@
 //! Instructions that move bits about, and move twins likewise.
 
 use super::function::Function;
+use super::integers::bit_op;
+use super::known::{self, Intrinsic};
 use crate::instrument::llvm::{Opcode, Shape, Type, Value};
+use crate::protocol::hooks::BitOp;
 
 impl<'c> Function<'_, '_, 'c> {
-    /// Whether the value's twin is made from its operands'. Sums count, for the step to a neighbouring
-    /// float or a new exponent; the runtime sorts that out when a float is made from the bits again.
+    /// Whether the value's twin is made from its operands'.
     pub fn passes_twins_on(&mut self, value: Value<'c>) -> bool {
         use Opcode::*;
         match value.opcode() {
-            Phi | Select | Freeze | BitCast | Trunc | ZExt | And | Or | Xor | Add | Sub | FNeg => {
-                true
-            }
+            Phi | Select | Freeze | BitCast | ZExt | SExt | FNeg => true,
             ExtractElement | InsertElement | ShuffleVector | ExtractValue | InsertValue => true,
-            Shl | LShr => value.operand(1).as_integer().is_some_and(|bits| bits % 32 == 0),
             Call => {
-                value.callee().is_function()
-                    && super::known::passes_twin_on(&self.pass.name(value.callee()))
+                let name = value.callee().is_function().then(|| self.pass.name(value.callee()));
+                let name = name.filter(|name| name.starts_with("llvm.") && !self.only_counts);
+                name.is_some_and(|name| {
+                    matches!(known::intrinsic(&name, None), Intrinsic::Integers(_))
+                })
             }
-            _ => false,
+            opcode => bit_op(opcode).is_some() && !self.only_counts,
         }
     }
 
+    /// The operands that hold the data, if the instruction moves integer lanes that may be parts of a float.
+    pub fn narrow_lanes(&self, instruction: Value<'c>) -> Option<&'static [usize]> {
+        /// The bytes of two operands are numbered in one byte.
+        const MOST_BYTES: usize = 64;
+        let data: &[usize] = match instruction.opcode() {
+            Opcode::ShuffleVector | Opcode::InsertElement => &[0, 1],
+            Opcode::ExtractElement => &[0],
+            Opcode::Select if instruction.operand(0).ty().lanes().1 > 1 => &[1, 2],
+            _ => return None,
+        };
+        let vector = instruction.operand(data[0]).ty();
+        let is_narrow = matches!(vector.lanes().0.shape(), Shape::Integer(8..=32));
+        (is_narrow
+            && !self.only_counts
+            && self.has_twin(vector)
+            && self.pass.module.size(vector) <= MOST_BYTES)
+            .then_some(data)
+    }
+
     pub fn visit_move(&mut self, instruction: Value<'c>) {
-        let opcode = instruction.opcode();
-        if opcode == Opcode::BitCast
+        let is_exposed = instruction.opcode() == Opcode::BitCast
             && instruction.operand(0).ty().is_float()
-            && !self.has_floats(instruction.ty())
-        {
+            && !self.has_floats(instruction.ty());
+        if is_exposed && known::narrows(&self.name) {
+            let twin = self.narrowed(instruction.operand(0));
+            self.twins.insert(instruction, twin);
+            return;
+        }
+        if is_exposed {
             self.expose(instruction.operand(0));
         }
-        if self.needed.contains(&instruction) && self.passes_twins_on(instruction) {
+        if let Some(data) = self.narrow_lanes(instruction) {
+            let twin = self.permute(instruction, instruction.operands().collect(), data);
+            self.twins.extend(
+                twin.filter(|_| self.has_twin(instruction.ty())).map(|twin| (instruction, twin)),
+            );
+        } else if self.needed.contains(&instruction) && self.passes_twins_on(instruction) {
             let twins: Vec<_> = instruction.operands().map(|operand| self.twin(operand)).collect();
             if let Some(twin) =
                 twins.iter().any(Option::is_some).then(|| self.moved(instruction, &twins)).flatten()
@@ -43,37 +73,21 @@ impl<'c> Function<'_, '_, 'c> {
     fn moved(&mut self, instruction: Value<'c>, twins: &[Option<Value<'c>>]) -> Option<Value<'c>> {
         use Opcode::*;
         let (ty, first, module) = (instruction.ty(), instruction.operand(0), self.pass.module);
-        let (size, (lane, lanes), exact) = (module.size(ty), ty.lanes(), self.pass.shared.exact);
+        let (lane, lanes) = ty.lanes();
+        let exact = self.pass.shared.exact;
         let width = module.size(lane);
         match instruction.opcode() {
-            BitCast if lane.is_float() && !self.has_floats(first.ty()) => {
+            BitCast if ty.is_float() && !self.has_floats(first.ty()) => {
                 Some(self.rebuild(instruction, twins[0]?))
             }
             Freeze | BitCast | FNeg => twins[0],
-            Add | Sub => twins[0].or(twins[1]),
-            Trunc if lanes == 1 => twins[0],
-            ZExt if lanes == 1 => {
+            ZExt | SExt if lanes == 1 => {
                 Some(self.assemble(ty, None, 0, twins[0], module.size(first.ty())))
             }
-            opcode @ (Shl | LShr) => {
-                let bytes = (instruction.operand(1).as_integer()? as usize / 8).min(size);
-                let (from, to) = if opcode == Shl { (0, bytes) } else { (bytes, 0) };
-                Some(self.assemble(ty, None, to, Some(self.part(twins[0]?, from)), size - bytes))
+            ZExt | SExt => {
+                self.build().after(instruction);
+                self.bits(BitOp::Other, (first, twins[0]), None, instruction, ty)
             }
-            opcode @ (And | Or | Xor) => match (twins[0], twins[1]) {
-                (twin, None) | (None, twin) if lanes == 1 || opcode != And => twin,
-                (a, b) => {
-                    let (out, [x, y]) =
-                        (self.slot(ty), [0, 1].map(|index| self.spill(instruction.operand(index))));
-                    let count_and_kind =
-                        self.pass.llvm.word((size as u64 / 4) << 1 | u64::from(opcode == And));
-                    self.pass.notify(
-                        "bitwise",
-                        &[out, a.unwrap_or(exact), b.unwrap_or(exact), x, y, count_and_kind],
-                    );
-                    Some(out)
-                }
-            },
             Select if first.ty().lanes().1 == 1 && first.ty().shape() == Shape::Integer(1) => Some(
                 self.build().select(first, twins[1].unwrap_or(exact), twins[2].unwrap_or(exact)),
             ),
@@ -122,7 +136,7 @@ impl<'c> Function<'_, '_, 'c> {
         slot
     }
 
-    pub fn by_lanes(
+    fn by_lanes(
         &self,
         ty: Type<'c>,
         twin_of: impl Fn(&Self, u32) -> Option<Value<'c>>,

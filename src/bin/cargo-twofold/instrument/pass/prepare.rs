@@ -13,9 +13,9 @@ impl<'c> Pass<'_, 'c> {
         for instruction in function.instructions() {
             let replacement = match instruction.opcode() {
                 Opcode::Alloca => self.typed_variable(instruction),
-                Opcode::Call if instruction.callee().is_function() => {
-                    self.generic_form(instruction)
-                }
+                Opcode::Call if instruction.callee().is_function() => self
+                    .generic_form(instruction)
+                    .or_else(|| self.generic_test_or_move(instruction)),
                 _ => None,
             };
             if let Some(replacement) = replacement {
@@ -72,6 +72,58 @@ impl<'c> Pass<'_, 'c> {
         }
         self.build.before(variable);
         Some(self.build.alloca(ty).aligned(variable.alignment()))
+    }
+
+    /// An x86 intrinsic that loads, shifts, or compares into flags, as ordinary instructions.
+    fn generic_test_or_move(&mut self, call: Value<'c>) -> Option<Value<'c>> {
+        let name = self.name(call.callee());
+        let parts: Vec<_> = name.strip_prefix("llvm.x86.")?.split('.').collect();
+        let Self { build, llvm, .. } = &*self;
+        let ty = call.ty();
+        build.before(call);
+        Some(match (&parts[1..], &call.arguments()[..]) {
+            (["ldu", ..], &[address]) => build.load(ty, address).aligned(1),
+            (["mask", "cmp", "ps" | "pd", ..], &[a, b, predicate, mask, ..])
+                if mask.ty().lanes().1 > 1 =>
+            {
+                let predicate = X86_PREDICATES[predicate.as_integer()? as usize & 15];
+                build.binary(Opcode::And, build.compare_floats(predicate, a, b), mask)
+            }
+            ([test, "ss" | "sd"], &[a, b]) if test.contains("comi") => {
+                let relations = [
+                    ("comieq", 1),
+                    ("comigt", 2),
+                    ("comige", 3),
+                    ("comilt", 4),
+                    ("comile", 5),
+                    ("comineq", 14),
+                ];
+                let predicate = relations.iter().find(|relation| test.ends_with(relation.0))?.1;
+                build.cast(
+                    Opcode::ZExt,
+                    build.compare_floats(predicate, build.lane(a, 0), build.lane(b, 0)),
+                    ty,
+                )
+            }
+            // All lanes move by the first word of `count`, and too far leaves zeros.
+            ([shift @ ("psll" | "psrl"), "d" | "q", ..], &[a, count]) => {
+                let (lane, lanes) = ty.lanes();
+                let width = 8 * self.module.size(lane) as u64;
+                let count =
+                    build.lane(build.cast(Opcode::BitCast, count, llvm.int(64).vector(2)), 0);
+                let within = build.binary(Opcode::And, count, llvm.word(width - 1));
+                let each = build.cast(Opcode::Trunc, within, lane);
+                let counts =
+                    (0..lanes).fold(ty.zero(), |all, index| build.with_lane(all, index, each));
+                let shifted = build.binary(
+                    if *shift == "psll" { Opcode::Shl } else { Opcode::LShr },
+                    a,
+                    counts,
+                );
+                build.select(build.equals(within, count), shifted, ty.zero())
+            }
+            _ => return None,
+        })
     }
 
     /// An x86 intrinsic that mixes lanes or compares, as ordinary instructions.

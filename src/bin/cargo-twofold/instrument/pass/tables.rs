@@ -5,7 +5,7 @@ use crate::instrument::source::Entry;
 use crate::protocol::TWIN_SCALE;
 use crate::protocol::twin::{Number, Width};
 use std::collections::HashMap;
-use twofold::trace::carried::Carried;
+use twofold::trace::__private::Carried;
 
 #[derive(Default)]
 pub struct Tables<'c> {

@@ -11,13 +11,13 @@ const GRANULE: usize = 4;
 pub(super) type Merge<'c> = (Value<'c>, Value<'c>);
 
 impl<'c> Function<'_, '_, 'c> {
-    /// Rust passes small aggregates as integers, so those of four bytes or more have twins too.
+    /// Rust passes small aggregates as integers, so those have twins too, from the size of an `f16`.
     pub fn has_twin(&self, ty: Type<'c>) -> bool {
         let may_hold_float = |part: Type<'_>| match part.shape() {
-            Shape::Vector(lane, lanes) => {
-                matches!(lane.shape(), Shape::Integer(bits @ 8..) if bits * lanes >= 32)
+            Shape::Vector(lane, lanes) => lane.shape() == Shape::Integer(8) && lanes >= 4,
+            shape => {
+                matches!(shape, Shape::Single | Shape::Double | Shape::Half | Shape::Integer(16..))
             }
-            shape => matches!(shape, Shape::Single | Shape::Double | Shape::Integer(32..)),
         };
         ty.contains(may_hold_float) && self.pass.module.size(ty) * TWIN_SCALE <= MOST_TWIN_BYTES
     }
@@ -43,7 +43,12 @@ impl<'c> Function<'_, '_, 'c> {
     /// Room for the twin of a value of that type.
     pub fn slot(&self, ty: Type<'c>) -> Value<'c> {
         self.allocas
-            .alloca(self.pass.llvm.int(8).array(self.pass.module.size(ty) * TWIN_SCALE))
+            .alloca(
+                self.pass
+                    .llvm
+                    .int(8)
+                    .array(self.pass.module.size(ty).next_multiple_of(GRANULE) * TWIN_SCALE),
+            )
             .aligned(16)
     }
 
@@ -97,8 +102,12 @@ impl<'c> Function<'_, '_, 'c> {
         for &instruction in instructions {
             let is_reader = match instruction.opcode() {
                 Call | Invoke => self.reads_twins(instruction),
-                Ret | Store | CmpXchg | AtomicRmw | FCmp | FPToSI | FPToUI => true,
-                SIToFP | UIToFP | Load | Alloca => false,
+                Ret | Store | CmpXchg | AtomicRmw | FCmp | FPToSI | FPToUI | SIToFP | UIToFP => {
+                    true
+                }
+                Load | Alloca => false,
+                _ if self.narrow_lanes(instruction).is_some() => true,
+                Trunc | IntToPtr => self.ends_a_twin(instruction),
                 _ => {
                     self.has_floats(instruction.ty())
                         || instruction.operands().any(|operand| self.has_floats(operand.ty()))

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use twofold::trace::carried::{Carried, Op};
+use twofold::trace::__private::{Carried, Op};
 
 use super::datum::Datum;
 use super::float::{Float, STD_CONSTANTS, std_constant};

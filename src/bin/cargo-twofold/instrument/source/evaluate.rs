@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use syn::{BinOp, Expr, Lit, Member, Pat, Stmt, UnOp};
-use twofold::trace::carried::{Carried, Op};
+use twofold::trace::__private::{Carried, Op};
 
 use super::Definitions;
 use super::datum::{Datum, last_name, type_name};

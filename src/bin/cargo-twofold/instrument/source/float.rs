@@ -1,6 +1,6 @@
 //! A constant in both widths, since its type is not known from its text.
 
-use twofold::trace::carried::{self, Carried, Op};
+use twofold::trace::__private::{self as rules, Carried, Op};
 use twofold::{Scalar, Tf32, Tf64, Twofold};
 
 /// A constant, as it comes out if its type is `f64` and if it is `f32`.
@@ -25,7 +25,7 @@ pub fn computed<T: Scalar>(op: Op, a: Carried, b: Carried) -> Carried {
         Op::Min => x.min(y),
         _ => x.max(y),
     };
-    let result = Carried::after(op, [a, b], value, carried::weight_of(op, a, b));
+    let result = Carried::after(op, [a, b], value, rules::weight_of(op, a, b));
     // An infinity or a NaN in a constant was meant.
     if value.is_finite() { result } else { Carried::exact(result.value) }
 }

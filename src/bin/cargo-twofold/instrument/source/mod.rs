@@ -49,6 +49,11 @@ pub struct File {
 }
 
 impl File {
+    /// Whether it is std's, and has one of these in its path.
+    pub fn is_std_in(&self, parts: &[&str]) -> bool {
+        self.role == Role::Std && parts.iter().any(|part| self.name.contains(part))
+    }
+
     /// Whether it is worth parsing for a constant that may be no float at all.
     fn may_have_floats(&self) -> bool {
         self.library.is_empty()
@@ -62,11 +67,13 @@ impl File {
     }
 }
 
-/// The source files of one link, as its dep-info lists them.
+/// What one link is made of. Its dep-info lists the source files.
 #[derive(Default)]
 pub struct Listing {
     pub own: Vec<PathBuf>,
     pub linked: HashSet<PathBuf>,
+    /// The symbols that the toolchain's own libraries define.
+    pub precompiled: HashSet<String>,
 }
 
 type Definitions = Rc<[(Rc<File>, Rc<Definition>)]>;
@@ -97,6 +104,10 @@ impl<'a> Sources<'a> {
         Self { plan, unit, listing, files, packages, definers, memo, test_modules }
     }
 
+    pub fn is_precompiled(&self, symbol: &str) -> bool {
+        self.listing.precompiled.contains(symbol)
+    }
+
     pub fn file(&self, path: &Path) -> Rc<File> {
         let path = normalised(&self.plan.root.join(path));
         self.files
@@ -107,14 +118,8 @@ impl<'a> Sources<'a> {
     }
 
     fn classify(&self, path: &Path) -> File {
-        let name = path
-            .strip_prefix(&self.plan.root)
-            .unwrap_or(path)
-            .to_string_lossy()
-            .replace(['\t', '\n'], " ");
-        let is_std = path.starts_with("/rustc")
-            || path.starts_with("/rust/deps")
-            || path.starts_with(&self.plan.std_source);
+        let name = path.strip_prefix(&self.plan.root).unwrap_or(path).to_string_lossy().into();
+        let is_std = self.plan.std_sources.iter().any(|source| path.starts_with(source));
         let package =
             path.parent().filter(|_| !is_std).and_then(|folder| self.package(folder, path));
         let package = package.filter(|(name, _)| !self.plan.members.contains(name));
@@ -141,7 +146,7 @@ impl<'a> Sources<'a> {
     fn package(&self, folder: &Path, file: &Path) -> Option<(String, String)> {
         if let Ok(generated) = file.strip_prefix(&self.plan.target) {
             let mut parts = generated.iter().skip_while(|part| *part != "build").skip(1);
-            return Some((parts.next()?.to_str()?.rsplit_once('-')?.0.into(), String::new()));
+            return Some((without_hash(parts.next()?.to_str()?).into(), String::new()));
         }
         folder.ancestors().find_map(|folder| {
             let mut packages = self.packages.borrow_mut();
@@ -234,6 +239,12 @@ impl<'a> Sources<'a> {
         });
         definers.get(name).into_iter().flatten().map(|path| self.file(path)).collect()
     }
+}
+
+/// Cargo names a build script's folder `NAME-HASH`, or in its new layout `NAME/HASH`.
+fn without_hash(folder: &str) -> &str {
+    let is_hash = |end: &str| end.len() == 16 && end.bytes().all(|digit| digit.is_ascii_hexdigit());
+    folder.rsplit_once('-').filter(|(_, end)| is_hash(end)).map_or(folder, |(name, _)| name)
 }
 
 fn package_of(manifest: &str) -> Option<(String, String)> {

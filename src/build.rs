@@ -7,7 +7,7 @@ use std::process::Command;
 use std::{env, fs};
 
 fn main() {
-    println!("cargo::rerun-if-changed=src/runtime/build.rs");
+    println!("cargo::rerun-if-changed=src/build.rs");
     println!("cargo::rustc-check-cfg=cfg(has_cold_path, precompiles)");
     if minor_version_of_rust().is_some_and(|minor| minor >= 95) {
         println!("cargo::rustc-cfg=has_cold_path");
@@ -31,6 +31,7 @@ fn main() {
             println!("cargo::rerun-if-changed={}", entry.path().display());
         }
     }
+    println!("cargo::rerun-if-changed=Cargo.lock");
     build_runtime(&root, &out);
     let mut rustc = Command::new(variable("RUSTC"));
     rustc.args([
@@ -62,6 +63,8 @@ fn build_runtime(root: &Path, out: &Path) {
         "[package]\nname = 'twofold-runtime'\nedition = '2024'\n[workspace]\n\
          [lib]\npath = {:?}\ncrate-type = ['cdylib']\n\
          [dependencies]\ntwofold-float.path = {root:?}\nlibc = '0.2'\n\
+         serde = {{ version = '1', features = ['derive'] }}\n\
+         postcard = {{ version = '1', default-features = false, features = ['use-std'] }}\n\
          [profile.release]\npanic = 'abort'\nlto = true\ncodegen-units = 1\nstrip = 'debuginfo'\n",
         root.join("src/runtime/lib.rs"),
     );
@@ -72,6 +75,21 @@ fn build_runtime(root: &Path, out: &Path) {
     // Some file systems have no locks, and an unshared folder needs none.
     _ = turn.lock();
     fs::write(workspace.join("Cargo.toml"), manifest).expect("the folder is writable");
+    let target = variable("TARGET");
+    // An install without `--locked` has fetched other versions than these, and gets its own.
+    let lock = workspace.join("Cargo.lock");
+    let is_pinned = fs::copy(root.join("Cargo.lock"), &lock).is_ok()
+        && nested_cargo("tree", &workspace, &target).output().is_ok_and(|out| out.status.success());
+    if !is_pinned {
+        _ = fs::remove_file(lock);
+    }
+    run(nested_cargo("build", &workspace, &target).arg("--release"));
+    let library = workspace.join("target").join(target).join("release/libtwofold_runtime.so");
+    fs::copy(library, out.join("runtime.so")).expect("cargo built the runtime");
+}
+
+/// Cargo, without the settings of the outer build.
+fn nested_cargo(action: &str, workspace: &Path, target: &str) -> Command {
     let mut cargo = Command::new(variable("CARGO"));
     for (name, _) in env::vars_os() {
         let text = name.to_string_lossy();
@@ -82,18 +100,13 @@ fn build_runtime(root: &Path, out: &Path) {
             cargo.env_remove(&name);
         }
     }
-    let (target, folder) = (variable("TARGET"), workspace.join("target"));
+    let folder = workspace.join("target");
     // Paired into vectors, the operators spend more on shuffles than they save.
+    cargo.env("CARGO_ENCODED_RUSTFLAGS", "-Cno-vectorize-slp").env("CARGO_INCREMENTAL", "0");
+    cargo.env("CARGO_BUILD_BUILD_DIR", &folder).env("CARGO_TARGET_DIR", &folder);
+    cargo.args([action, "--offline", "--target", target]);
+    cargo.arg("--manifest-path").arg(workspace.join("Cargo.toml"));
     cargo
-        .env("CARGO_ENCODED_RUSTFLAGS", "-Cno-vectorize-slp")
-        .env("CARGO_INCREMENTAL", "0")
-        .env("CARGO_BUILD_BUILD_DIR", &folder);
-    cargo
-        .args(["build", "--release", "--offline", "--target", &target, "--target-dir"])
-        .arg(&folder);
-    run(cargo.arg("--manifest-path").arg(workspace.join("Cargo.toml")));
-    fs::copy(folder.join(target).join("release/libtwofold_runtime.so"), out.join("runtime.so"))
-        .expect("cargo built the runtime");
 }
 
 fn variable(name: &str) -> String {

@@ -1,0 +1,170 @@
+//! Bytes beside their twins, and the floats that are among them.
+
+use twofold::trace::__private::Carried;
+
+use crate::protocol::TWIN_SCALE;
+use crate::protocol::twin::{self, Granule, Number, Width};
+
+#[derive(Clone, Copy)]
+pub struct Twinned<'a> {
+    pub bytes: &'a [u8],
+    pub twins: &'a [u8],
+}
+
+/// A float that was found among bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Found {
+    pub offset: usize,
+    /// 4 or 8.
+    pub size: usize,
+    pub number: Number,
+}
+
+impl Found {
+    pub fn is_single(&self) -> bool {
+        self.size == 4
+    }
+
+    /// Writes its twin into those of the bytes.
+    pub fn put(&self, twins: &mut [u8]) {
+        if self.is_single() {
+            put_words(twins, self.offset, &f32::write(self.number));
+        } else {
+            put_words(twins, self.offset, &f64::write(self.number));
+        }
+    }
+}
+
+/// Writes the twin of the bytes from `offset` on.
+pub fn put_words(twins: &mut [u8], offset: usize, words: &[u64]) {
+    let places = twins[offset * TWIN_SCALE..].as_chunks_mut().0;
+    places.iter_mut().zip(words).for_each(|(place, word)| *place = word.to_ne_bytes());
+}
+
+/// Twins are searched in runs of so many bytes, and blank ones skipped.
+const STRIDE: usize = 64;
+
+impl<'a> Twinned<'a> {
+    pub fn part(self, offset: usize, size: usize) -> Self {
+        let twins = &self.twins[offset * TWIN_SCALE..][..size * TWIN_SCALE];
+        Self { bytes: &self.bytes[offset..][..size], twins }
+    }
+
+    /// The first eight bytes or fewer, as an integer.
+    pub fn bits(self) -> u64 {
+        self.bytes.iter().take(8).rfold(0, |bits, &byte| bits << 8 | u64::from(byte))
+    }
+
+    pub fn is_blank(self) -> bool {
+        self.twins.iter().fold(0, |all, byte| all | byte) == 0
+    }
+
+    /// The twin of the two bytes at `offset`.
+    pub fn word(self, offset: usize) -> u64 {
+        u64::from_ne_bytes(self.twins[offset * TWIN_SCALE..].as_chunks().0[0])
+    }
+
+    pub fn granule(self, offset: usize) -> Granule {
+        [self.word(offset), self.word(offset + 2)]
+    }
+
+    /// What a float of that size would read as.
+    pub fn read(self, offset: usize, size: usize) -> Option<Found> {
+        let bytes = self.bytes.get(offset..)?;
+        let number = if size == 4 {
+            f32::from_ne_bytes(*bytes.first_chunk()?).read(self.granule(offset))
+        } else {
+            let value = f64::from_ne_bytes(*bytes.first_chunk()?);
+            value.read([0, 2, 4, 6].map(|further| self.word(offset + further)))
+        };
+        Some(Found { offset, size, number })
+    }
+
+    /// A float of that size, if its twin says that it is one. Bytes that untracked code wrote, or that
+    /// were cut from a float, may be anything.
+    pub fn float(self, offset: usize, size: usize) -> Option<Found> {
+        let found = self.read(offset, size).filter(|found| !found.number.is_given())?;
+        let is_raw =
+            |at: usize| twin::may_be_unseen(self.word(at + 2)) && !twin::is_wild(self.granule(at));
+        let is_unknown = found.number.carried.radius == f64::INFINITY;
+        let is_float = !(is_unknown && (offset..offset + size).step_by(4).any(is_raw));
+        (is_float && (found.number.carried.value != 0.0 || is_plausible(&found.number)))
+            .then_some(found)
+    }
+
+    /// The float of either size at `offset`.
+    pub fn float_at(self, offset: usize) -> Option<Found> {
+        let single = self.float(offset, 4);
+        // An exact `f32` with zeros behind it has the looks of a subnormal `f64`.
+        let is_padded =
+            |double: &Found| double.number.carried.value.is_subnormal() && single.is_some();
+        self.float(offset, 8).filter(|double| !is_padded(double)).or(single)
+    }
+
+    /// Zeros match a twin of zeros. So the end of an integer and the start of a float may pass for a 0.0.
+    fn is_mirage(self, Found { offset, size, number }: Found) -> bool {
+        let is_likelier = |other: Found| {
+            other.number.carried.value != 0.0
+                || other.offset.is_multiple_of(other.size) && !offset.is_multiple_of(size)
+        };
+        number.carried.value == 0.0
+            && (offset + 1..offset + size).filter_map(|later| self.float_at(later)).any(is_likelier)
+    }
+
+    /// Each float that has a twin, wherever it lies. Only bytes that have a twin are read.
+    pub fn floats(self) -> impl Iterator<Item = Found> + 'a {
+        let mut offset = 0;
+        std::iter::from_fn(move || {
+            while offset < self.bytes.len() {
+                let ahead = (self.bytes.len() - offset).min(STRIDE + 8);
+                if offset.is_multiple_of(STRIDE) && self.part(offset, ahead).is_blank() {
+                    offset += STRIDE;
+                    continue;
+                }
+                let found = self.float_at(offset).filter(|&found| !self.is_mirage(found));
+                offset += found.map_or(1, |found| found.size);
+                if found.is_some() {
+                    return found;
+                }
+            }
+            None
+        })
+    }
+}
+
+/// Whether the parts of a twin fit together, as those that are read out of place do not. The payload of a
+/// `None` may hold an old twin without its float.
+fn is_plausible(x: &Number) -> bool {
+    let Carried { error, radius, sample, .. } = x.carried;
+    let has_origin = if x.mark.source() == 0 {
+        error != 0.0 && radius > 0.0 && x.mark.amplifier() == 0
+    } else {
+        crate::blame::cause::is_known(x.mark.source())
+    };
+    has_origin
+        && (radius == f64::INFINITY
+            || (sample.abs() / 2.0..=1e30 * sample.abs() + 1e-290).contains(&radius))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::protocol::twin::Mark;
+
+    #[test]
+    fn a_round_float_behind_an_integer_is_found_in_its_place() {
+        for (value, start) in [(-1000.0, 8), (0.0, 8), (-1000.0, 9), (0.1, 5), (2.0, 8), (0.1, 189)]
+        {
+            let carried = Carried::within::<f64>(value, 1.1e-13, 0.0);
+            let number = Number { carried, mark: Mark::new(1, 0, 0) };
+            let bytes = [&[1][..], &vec![0; start - 1], &value.to_ne_bytes()].concat();
+            let mut twins = vec![0; 4 * bytes.len()];
+            Found { offset: start, size: 8, number }.put(&mut twins);
+            let found = Twinned { bytes: &bytes, twins: &twins }.floats();
+            let found = found.map(|x| (x.offset, x.number.carried.value, x.number.carried.error));
+            assert_eq!(found.collect::<Vec<_>>(), [(start, value, 1.1e-13)]);
+            let stale = Twinned { bytes: &vec![0; bytes.len()], twins: &twins };
+            assert!(value == 0.0 || stale.floats().next().is_none());
+        }
+    }
+}

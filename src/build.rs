@@ -62,7 +62,7 @@ fn build_runtime(root: &Path, out: &Path) {
     let manifest = format!(
         "[package]\nname = 'twofold-runtime'\nedition = '2024'\n[workspace]\n\
          [lib]\npath = {:?}\ncrate-type = ['cdylib']\n\
-         [dependencies]\ntwofold-float.path = {root:?}\nlibc = '0.2'\n\
+         [dependencies]\ntwofold-float = {{ path = {root:?}, features = ['settle'] }}\nlibc = '0.2'\n\
          serde = {{ version = '1', features = ['derive'] }}\n\
          postcard = {{ version = '1', default-features = false, features = ['use-std'] }}\n\
          [profile.release]\npanic = 'abort'\nlto = true\ncodegen-units = 1\nstrip = 'debuginfo'\n",

@@ -7,6 +7,8 @@ pub use super::analysis::word_map::WordMap;
 use super::analysis::{explain, slopes};
 pub use super::number::carried::{Carried, weight_of};
 pub use super::report::display::{OUT_OF_DOMAIN, example, shown};
+#[cfg(feature = "settle")]
+pub use super::settle::{Doubt, History, Leaf as ReplayLeaf, Operand, Replay, Settled, Step};
 pub use super::suggest::graph::{Graph, Leaf};
 pub use super::suggest::term::Term;
 pub use super::suggest::{Advice, Fix, Naming, Replacement};

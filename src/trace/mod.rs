@@ -28,6 +28,8 @@ mod judge;
 mod number;
 mod report;
 mod search;
+#[cfg(feature = "settle")]
+mod settle;
 mod suggest;
 mod tape;
 

@@ -42,8 +42,8 @@ fn bad_paths_targets_and_settings() {
         user.tracked("run --baseline absent.json"),
         "cannot read the baseline absent.json",
     );
-    user.write("later.json", "{\"version\": 2}");
-    assert_refused(user.tracked("run --baseline later.json"), "it has version 2");
+    user.write("later.json", "{\"version\": 3}");
+    assert_refused(user.tracked("run --baseline later.json"), "it has version 3");
     for (table, message) in [
         ("relativ = 1e-9", "unknown field `relativ`"),
         ("digits = -1", "must not be negative"),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use crate::protocol::kinds::{Limit, LimitKind};
+use crate::protocol::kinds::{Limit, LimitKind, Limits};
 
 pub const USAGE: &str = "\
 Runs or tests the workspace with its floats tracked, and reports the digits that its results lost.
@@ -17,6 +17,8 @@ Usage: cargo twofold run|test [OPTIONS] [cargo's own arguments] [-- the program'
 Options:
   --relative X, --absolute X, --ulps N, --digits N
                  Exit with 1 if a result's error is unknown, or within none of these budgets
+  --relative-f32 X, --absolute-f32 X, --ulps-f32 N, --digits-f32 N
+                 The same for results that are `f32`, in place of those above
   --rerun        If rounding decided a branch, run the program again along the exact path, and
                  compare. `test` does so by itself whenever there is a budget
   --save-baseline FILE
@@ -77,7 +79,7 @@ pub enum Command {
 #[derive(Default)]
 pub struct Options {
     pub action: Action,
-    pub budget: Vec<Limit>,
+    pub budget: Limits,
     pub json: Option<PathBuf>,
     pub skipped: Vec<PathBuf>,
     pub manifest: Option<PathBuf>,
@@ -127,10 +129,14 @@ impl Command {
             let mut limit = |kind| anyhow::Ok(Limit { kind, limit: limit(flag, &value()?)? });
             match flag {
                 "-h" | "--help" => return Ok(Self::Help),
-                "--relative" => options.budget.push(limit(LimitKind::Relative)?),
-                "--absolute" => options.budget.push(limit(LimitKind::Absolute)?),
-                "--ulps" => options.budget.push(limit(LimitKind::Ulps)?),
-                "--digits" => options.budget.push(limit(LimitKind::Digits)?),
+                "--relative" => options.budget.general.push(limit(LimitKind::Relative)?),
+                "--absolute" => options.budget.general.push(limit(LimitKind::Absolute)?),
+                "--ulps" => options.budget.general.push(limit(LimitKind::Ulps)?),
+                "--digits" => options.budget.general.push(limit(LimitKind::Digits)?),
+                "--relative-f32" => options.budget.single.push(limit(LimitKind::Relative)?),
+                "--absolute-f32" => options.budget.single.push(limit(LimitKind::Absolute)?),
+                "--ulps-f32" => options.budget.single.push(limit(LimitKind::Ulps)?),
+                "--digits-f32" => options.budget.single.push(limit(LimitKind::Digits)?),
                 "--json" => options.json = Some(value()?.into()),
                 "--skip" => options.skipped.push(value()?.into()),
                 "--manifest-path" => options.manifest = Some(value()?.into()),
@@ -234,7 +240,7 @@ mod tests {
             assert_eq!(options.passed_on, ["-vr", "-p", "a", "-q", "c", "--ulps", "3"]);
             assert_eq!(options.locating, ["-Z", "x"]);
             assert_eq!(options.manifest, Some("b.toml".into()));
-            assert_eq!(options.budget, [Limit { kind: LimitKind::Ulps, limit: 2.0 }]);
+            assert_eq!(options.budget.general, [Limit { kind: LimitKind::Ulps, limit: 2.0 }]);
             assert!(options.is_verbose);
         }
     }
@@ -244,7 +250,9 @@ mod tests {
         let options = parsed("nextest run -E all() name --digits 3 --message-format json");
         assert_eq!(options.passed_on, ["-E", "all()", "name"]);
         assert!(
-            options.action.is_test() && options.prints_diagnostics && options.budget.len() == 1
+            options.action.is_test()
+                && options.prints_diagnostics
+                && options.budget.general.len() == 1
         );
     }
 }

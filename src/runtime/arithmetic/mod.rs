@@ -4,11 +4,12 @@ pub mod bits;
 pub mod cuts;
 pub mod special;
 
-use twofold::trace::__private::{self as rules, Carried, Op, weight_of};
+use twofold::trace::__private::{self as rules, Carried, Op, Settled, weight_of};
 
 use crate::blame::carried::heritage;
 use crate::blame::cause::{self, Cause};
-use crate::blame::tape::{BY_TEST, SINGLE};
+use crate::blame::tape::Flags;
+use crate::process::SETTINGS;
 use crate::protocol::blame::Role;
 use crate::protocol::context::Context;
 use crate::protocol::kinds::EventKind;
@@ -17,29 +18,8 @@ use crate::results::handover::{consume, is_distance};
 use crate::thread::Thread;
 
 #[inline(always)]
-fn width_flag<W: Width>() -> u32 {
-    if W::IS_SINGLE { SINGLE } else { 0 }
-}
-
-/// Whether a sum cancels two numbers that agree even in their samples, and so were computed alike.
-#[inline(always)]
-fn is_of_itself(op: Op, a: Carried, b: Carried, sum: Carried) -> bool {
-    let b = if op == Op::Add { b.negated() } else { b };
-    sum.value == 0.0
-        && a.sample != 0.0
-        && (a.error, a.sample) == (b.error, b.sample)
-        && sum.radius < f64::INFINITY
-}
-
-/// Whether one term of a sum is accurate, and too small for the error to hold beside the other's.
-#[inline(always)]
-fn absorbs<W: Width>(a: Carried, b: Carried) -> bool {
-    let reach = 16.0 * W::epsilon().widen() * W::epsilon().widen();
-    let is_lost = |x: Carried, other: Carried| {
-        (x.value.abs() < reach * other.value.abs())
-            & (x.error.abs() + x.error.abs() < x.value.abs())
-    };
-    is_lost(a, b) | is_lost(b, a)
+fn width_flag<W: Width>() -> Flags {
+    Flags::default().and(Flags::SINGLE, W::IS_SINGLE)
 }
 
 /// The program found the result of `op` to be `value`. A precise run may have it go on with another.
@@ -54,7 +34,7 @@ pub fn operate<W: Width, const N: usize>(
     if context.has(Context::SKIPPED) {
         return skip(thread, context, &{ operands }, value.widen());
     }
-    let stamp = consume(thread, context, &operands);
+    let stamp = consume(thread, context, Some(op), &operands);
     let (a, b) = (operands[0].carried, operands[N - 1].carried);
     let weight = weight_of(op, a, b);
     let mut carried = [a; N];
@@ -62,31 +42,25 @@ pub fn operate<W: Width, const N: usize>(
         carried[index] = operands[index].carried;
     }
     let mut result = Carried::after(op, carried, value, weight);
-    if matches!(op, Op::Add | Op::Sub) {
-        if is_of_itself(op, a, b, result) {
-            result = Carried::exact(result.value);
-        }
-        if rounds_by_magic::<W>(thread, op, a, b) {
-            let error = a.error.round_ties_even();
-            let may_cross = (a.error - error).abs() + a.radius > 0.5;
-            let carried = Carried::within::<W>(result.value, error, may_cross.into());
-            return originate(
-                thread,
-                Cause::new(context, Op::RoundTiesEven as u8),
-                context,
-                carried,
-            );
-        }
-        thread.test.note_absorption(absorbs::<W>(a, b));
+    if matches!(op, Op::Add | Op::Sub) && rounds_by_magic::<W>(thread, op, a, b) {
+        let error = a.error.round_ties_even();
+        let may_cross = (a.error - error).abs() + a.radius > 0.5;
+        let carried = Carried::within::<W>(result.value, error, may_cross.into());
+        return originate::<W>(
+            thread,
+            Cause::new(context, Op::RoundTiesEven as u8),
+            context,
+            carried,
+        );
     } else if N == 1 && result.radius == f64::INFINITY {
         result = Carried::at_edge::<W>(op, a, result.value).unwrap_or(result);
     }
-    let flags = width_flag::<W>() | if context.has(Context::TESTING) { BY_TEST } else { 0 };
+    let flags = width_flag::<W>().and(Flags::BY_TEST, context.has(Context::TESTING));
     thread.tape.push(Cause::new(context, op as u8), &operands, result.pair(), flags);
     if !(result.radius < f64::INFINITY && value.abs() >= W::min_positive_value()) {
         twofold::trace::__private::cold_path();
         if let Some(unusual) = unusual::<W>(thread, op, context, &{ operands }, result, stamp) {
-            return unusual;
+            return if unusual.fault().is_some() { mended::<W>(thread, unusual) } else { unusual };
         }
     }
     let here = Cause::new(context, op as u8).id();
@@ -103,7 +77,7 @@ pub fn operate<W: Width, const N: usize>(
             _ => here,
         };
     }
-    Number { carried: result, mark: Mark::new(source, amplifier, stamp) }
+    thread.tape.claim(Number { carried: result, mark: Mark::new(source, amplifier, stamp) })
 }
 
 /// Whether this is the second step of `(x + 2^52) - 2^52` or its kin, whose rounding is the point
@@ -131,15 +105,12 @@ pub fn operate_quickly<W: Width>(
     let (here, weight) = (cause.known_id()?, weight_of(op, a, b));
     let result = Carried::quickly::<W>(op, a, b, weight)?;
     let (source, amplifier, is_amplified) = heritage::<W, 2>(op, here, &operands, result, weight);
-    let is_sum = matches!(op, Op::Add | Op::Sub);
-    if is_amplified | (is_sum && is_of_itself(op, a, b, result) | absorbs::<W>(a, b))
-        || !thread.tape.has_room()
-    {
+    if is_amplified || !thread.tape.has_room() {
         return None;
     }
     let stamp = thread.test.consume_quickly(context, &operands)?;
     thread.tape.push(cause, &operands, result.pair(), width_flag::<W>());
-    Some(Number { carried: result, mark: Mark::new(source, amplifier, stamp) })
+    Some(thread.tape.claim(Number { carried: result, mark: Mark::new(source, amplifier, stamp) }))
 }
 
 /// Notes what went wrong, if anything did, and returns the result if its error is unknown.
@@ -156,21 +127,15 @@ fn unusual<W: Width>(
         return None;
     }
     let unknown = operands.iter().find(|x| x.carried.radius == f64::INFINITY);
-    if thread.has_flipped && unknown.is_none() && !result.value.is_finite() {
-        // The values were not made for this path: the root of a discriminant is now taken.
-        let carried =
-            Carried::recomputed::<W>(op, &operands.iter().map(|x| x.carried).collect::<Vec<_>>());
-        if carried.value.is_finite() {
-            return Some(Number {
-                carried,
-                mark: Mark::new(Cause::new(context, op as u8).id(), 0, stamp),
-            });
-        }
-    }
     let was_put_in = |x: &Number| !x.carried.value.is_finite() && x.carried.radius == 0.0;
     let is_unknown =
         result.error.is_nan() || result.radius == f64::INFINITY && !result.value.is_finite();
-    if unknown.is_none() && is_unknown && operands.iter().any(was_put_in) {
+    let has_its_sign = |x: &Number| {
+        !x.is_inexact() || x.carried.error.abs() + x.carried.radius < x.carried.value.abs()
+    };
+    let is_decided = operands.iter().all(has_its_sign)
+        || operands.iter().any(|x| was_put_in(x) && x.carried.value.is_nan());
+    if unknown.is_none() && is_unknown && is_decided && operands.iter().any(was_put_in) {
         // `min` and `max` ignore a NaN.
         let chosen = operands.iter().find(|x| x.carried.value == result.value);
         return Some(chosen.copied().unwrap_or(Number::given(result.value)));
@@ -190,6 +155,30 @@ fn unusual<W: Width>(
         None => (here.id(), fault.map_or(Role::Uncertain, |(role, _)| role).fault_code()),
     };
     Some(Number { carried: result, mark: Mark::new(source, fault, stamp) })
+}
+
+/// A precise run goes on with the true value of what came out as an infinity or a NaN, if it has left the
+/// path that the values were made for, or is about to.
+#[cold]
+fn mended<W: Width>(thread: &mut Thread, number: Number) -> Number {
+    let number = thread.tape.claim(number);
+    let origin = Cause::of(number.mark.source()).context().near();
+    let is_wanted = SETTINGS
+        .precise
+        .as_ref()
+        .is_some_and(|course| thread.has_flipped || course.mended.contains(&origin));
+    if is_wanted
+        && !number.carried.value.is_finite()
+        && let Ok((Settled { exact, radius, .. }, _)) =
+            thread.settler.settle(&thread.tape, &number, W::IS_SINGLE)
+        && W::narrow(exact).is_finite()
+    {
+        let value = W::narrow(exact).widen();
+        let carried =
+            Carried::within::<W>(value, exact - value, radius + exact.abs() * f64::EPSILON);
+        return Number { carried, mark: Mark::new(number.mark.source(), 0, number.mark.stamp()) };
+    }
+    number
 }
 
 /// Code that is left out computes exact numbers.
@@ -215,13 +204,22 @@ pub fn integer<W: Width>(
     if error == 0.0 || context.has(Context::SKIPPED) {
         return Number::given(value.widen());
     }
-    let carried = Carried::within::<W>(value.widen(), error, 0.0);
-    originate(thread, Cause::new(context, Op::Convert as u8), context, carried)
+    let is_held = W::narrow(error).widen() == error && error.abs() < 1.0 / f64::EPSILON;
+    let exact = Carried { error, ..Carried::exact(value.widen()) };
+    let carried = if is_held { exact } else { Carried::within::<W>(value.widen(), error, 0.0) };
+    originate::<W>(thread, Cause::new(context, Op::Convert as u8), context, carried)
 }
 
 /// A number whose error is all due to `cause`.
-fn originate(thread: &mut Thread, cause: Cause, context: Context, carried: Carried) -> Number {
+fn originate<W: Width>(
+    thread: &mut Thread,
+    cause: Cause,
+    context: Context,
+    carried: Carried,
+) -> Number {
     let fault = if carried.radius < f64::INFINITY { 0 } else { Role::Uncertain.fault_code() };
-    thread.tape.push(cause, &[Number::given(carried.value + carried.error)], carried.pair(), 0);
-    Number { carried, mark: Mark::new(cause.id(), fault, consume(thread, context, &[])) }
+    let flags = width_flag::<W>().and(Flags::ORIGIN, true);
+    thread.tape.push(cause, &[Number::given(carried.value + carried.error)], carried.pair(), flags);
+    let mark = Mark::new(cause.id(), fault, consume(thread, context, None, &[]));
+    thread.tape.claim(Number { carried, mark })
 }

@@ -98,9 +98,9 @@ pub fn special<W: Width>(
         "ldexp" | "frexp" if !x.carried.value.is_normal() => scaled(1.0),
         "ldexp" | "frexp" => scaled(value.widen() / x.carried.value),
         _ => {
-            consume(thread, context, &[x]);
+            consume(thread, context, None, &[x]);
             let has_zeros = name.starts_with(['j', 'y']);
-            return originate(
+            return originate::<W>(
                 thread,
                 Cause::new(context, code),
                 context,

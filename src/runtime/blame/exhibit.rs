@@ -6,11 +6,11 @@ use twofold::Tf64;
 use twofold::trace::__private::WordMap;
 
 use super::cause::Cause;
-use super::tape::{BY_TEST, Entry, Finding, SINGLE, Tape, identity};
+use super::tape::{Entry, Finding, Flags, Tape, identity};
 use crate::process::{self, journal};
 use crate::protocol::blame::{Severity, at_fault};
 use crate::protocol::record::{self, Owner, Pair, Record, Step};
-use crate::protocol::twin::{Mark, Number};
+use crate::protocol::twin::Number;
 use crate::system::lock::Lock;
 
 const MOST_EXHIBITS: usize = 128;
@@ -53,7 +53,7 @@ fn select(tape: &Tape, result: Option<Tf64>, suspects: &[Cause]) -> Steps {
         };
         steps.push((*entry, *third));
         // What a test computes is input, and no part of the formula.
-        let depth = if entry.blames[0] & BY_TEST == 0 { depth } else { 0 };
+        let depth = if !entry.has(Flags::BY_TEST) { depth } else { 0 };
         for (operand, _) in
             operands(entry, third).take(op.arity()).filter(|&(_, is_made)| is_made && depth > 0)
         {
@@ -67,9 +67,7 @@ fn select(tape: &Tape, result: Option<Tf64>, suspects: &[Cause]) -> Steps {
 /// With whether an operation made it.
 fn operands(entry: &Entry, third: &Entry) -> impl Iterator<Item = (Tf64, bool)> {
     [(entry, 0), (entry, 1), (third, 0)]
-        .map(|(entry, index)| {
-            (entry.operands[index], Mark::of_blame(entry.blames[index]).source() != 0)
-        })
+        .map(|(entry, index)| (entry.operands[index], entry.marks[index].source() != 0))
         .into_iter()
 }
 
@@ -116,8 +114,8 @@ pub extern "C" fn flush() {
     let step = |(entry, third): &(Entry, Entry)| Step {
         site: process::named(entry.cause.context().near()),
         op: entry.cause.code(),
-        is_single: entry.blames[0] & SINGLE != 0,
-        is_by_test: entry.blames[0] & BY_TEST != 0,
+        is_single: entry.has(Flags::SINGLE),
+        is_by_test: entry.has(Flags::BY_TEST),
         result: pair(entry.result),
         operands: operands(entry, third)
             .take(entry.cause.op().map_or(0, |op| op.arity()))

@@ -4,4 +4,5 @@
 pub mod carried;
 pub mod cause;
 pub mod exhibit;
+mod history;
 pub mod tape;

@@ -1,12 +1,12 @@
 //! A ring of a thread's latest operations, and the backward sweep that explains a result by it.
 //!
-//! No twin points into the ring. The sweep knows a number by its value and error: the latest
-//! operation with that result made it, or one that did just as well.
+//! The sweep knows a number by its value and error: the latest operation with that result made it,
+//! or one that does just as well for blame.
 
 use std::collections::BTreeMap;
 
 use twofold::Tf64;
-use twofold::trace::__private::{Op, Part, WordMap};
+use twofold::trace::__private::{Carried, Op, Part, WordMap};
 
 use super::cause::{self, Cause};
 use crate::process;
@@ -16,19 +16,71 @@ use crate::protocol::twin::{Mark, Number};
 
 pub const LENGTH: usize = 1 << 16;
 
-/// One cache line. A third operand stands in the entry before.
+/// An operation. A third operand stands in the entry before.
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(64))]
+#[repr(C, align(16))]
 pub struct Entry {
-    pub cause: Cause,
-    /// The first also has the flags below.
-    pub blames: [u32; 2],
     pub operands: [Tf64; 2],
     pub result: Tf64,
+    pub marks: [Mark; 2],
+    pub cause: Cause,
+    /// The top bits of the operands' radii, rounded up.
+    radii: [u16; 2],
+    flags: Flags,
 }
 
-pub const SINGLE: u32 = 1 << 31;
-pub const BY_TEST: u32 = 1 << 30;
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Flags(u32);
+
+impl Flags {
+    pub const SINGLE: Self = Self(1);
+    pub const BY_TEST: Self = Self(2);
+    /// The result does not follow from the operand by an `Op`.
+    pub const ORIGIN: Self = Self(4);
+    /// The entry only holds a third operand.
+    pub const THIRD: Self = Self(8);
+    const OWN: u32 = 15;
+
+    /// With what else tells the result from others of its value and error: its blame, and whether it is exact.
+    #[inline(always)]
+    pub fn signed(self, result: &Number) -> Self {
+        let blame =
+            u32::from(result.mark.source()) | u32::from(result.mark.amplifier()) << Mark::ID_BITS;
+        Self(self.0 & Self::OWN | u32::from(result.carried.radius != 0.0) << 4 | blame << 5)
+    }
+
+    #[inline(always)]
+    pub fn and(self, other: Self, is_set: bool) -> Self {
+        Self(self.0 | if is_set { other.0 } else { 0 })
+    }
+}
+
+/// The bits of a radius that an entry leaves out.
+const RADIUS_SHIFT: u32 = 47;
+
+impl Entry {
+    pub fn has(&self, flag: Flags) -> bool {
+        self.flags.0 & flag.0 != 0
+    }
+
+    pub fn has_sign_of(&self, result: &Number) -> bool {
+        self.flags == self.flags.signed(result)
+    }
+
+    pub fn has_single_operands(&self) -> bool {
+        self.has(Flags::SINGLE) != (self.cause.op() == Some(Op::Convert))
+    }
+
+    /// Without its sample.
+    pub fn operand(&self, index: usize) -> Number {
+        let pair = self.operands[index];
+        let radius = f64::from_bits(u64::from(self.radii[index]) << RADIUS_SHIFT);
+        Number {
+            carried: Carried { value: pair.value(), error: pair.error(), radius, sample: 0.0 },
+            mark: self.marks[index],
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Tape {
@@ -72,18 +124,26 @@ impl Tape {
         cause: Cause,
         operands: &[Number; N],
         result: Tf64,
-        flags: u32,
+        flags: Flags,
     ) {
         if N == 3 {
-            self.push_pair(Cause::default(), [&operands[N - 1]; 2], Tf64::default(), flags);
+            self.push_pair(Cause::default(), [&operands[N - 1]; 2], Tf64::default(), Flags::THIRD);
         }
         self.push_pair(cause, [&operands[0], &operands[N.min(2) - 1]], result, flags);
     }
 
     #[inline(always)]
-    fn push_pair(&mut self, cause: Cause, [a, b]: [&Number; 2], result: Tf64, flags: u32) {
-        let blames = [a.mark.blame() | flags, b.mark.blame()];
-        let entry = Entry { cause, blames, operands: [a.carried.pair(), b.carried.pair()], result };
+    fn push_pair(&mut self, cause: Cause, [a, b]: [&Number; 2], result: Tf64, flags: Flags) {
+        let top = |x: &Number| x.carried.radius.to_bits().div_ceil(1 << RADIUS_SHIFT) as u16;
+        let operands = [a.carried.pair(), b.carried.pair()];
+        let entry = Entry {
+            operands,
+            result,
+            marks: [a.mark, b.mark],
+            cause,
+            radii: [top(a), top(b)],
+            flags,
+        };
         let slot = self.position % LENGTH;
         if slot >= self.entries.len() {
             self.grow();
@@ -112,6 +172,18 @@ impl Tape {
         })
     }
 
+    /// Returns `result`, with the position of the latest entry, which made it.
+    #[inline(always)]
+    pub fn claim(&mut self, result: Number) -> Number {
+        let flags = &mut self.entries[(self.position - 1) % LENGTH].flags;
+        *flags = flags.signed(&result);
+        Number { mark: result.mark.at(self.position - 1), ..result }
+    }
+
+    pub fn at(&self, position: usize) -> &Entry {
+        &self.entries[position % LENGTH]
+    }
+
     /// The entries that were ever pushed.
     pub fn len(&self) -> usize {
         self.position
@@ -130,6 +202,20 @@ impl Tape {
         })
     }
 
+    /// [`Self::blame`], for a number whose true `error` a replay has found.
+    pub fn settled_blame(&self, number: &Number, error: f64) -> Vec<Finding> {
+        let was_known = (number.carried.error - error).abs() <= error.abs() / 10.0;
+        let mut findings = self.blame(number);
+        findings.retain(|finding| was_known || !finding.role.is_source());
+        if let Some(last) = findings.pop_if(|last| last.role == Role::Uncertain) {
+            let has_amplifier = findings.iter().any(|finding| !finding.role.is_source());
+            if !has_amplifier && number.mark.amplifier() != 0 {
+                findings.push(Finding { role: Role::Culprit, amount: f64::NAN, ..last });
+            }
+        }
+        findings
+    }
+
     /// Why `number` has its error, or why that is unknown.
     pub fn blame(&self, number: &Number) -> Vec<Finding> {
         let Number { carried: x, mark } = *number;
@@ -137,7 +223,7 @@ impl Tape {
             let amount = if role == Role::Uncertain { x.radius } else { 0.0 };
             return vec![Finding { role, cause: Cause::of(mark.source()), amount }];
         }
-        let mut findings = self.explain(number);
+        let mut findings = self.sweep(number).0.finish(number);
         if x.radius > x.error.abs() / 10.0 {
             let id = if mark.amplifier() == 0 { mark.source() } else { mark.amplifier() };
             findings.push(Finding {
@@ -149,17 +235,25 @@ impl Tape {
         findings
     }
 
-    /// The sources of `number`'s error, largest first, and then what amplified them.
-    fn explain(&self, number: &Number) -> Vec<Finding> {
+    /// With the number of entries that it went through.
+    fn sweep(&self, number: &Number) -> (Sweep, usize) {
         let mut sweep = Sweep { size: number.carried.value.abs(), ..Sweep::default() };
-        sweep.follow(number.carried.pair(), number.mark, 1.0, Cause::default());
+        sweep.follow(*number, 1.0, Cause::default());
+        let mut steps = 0;
         for (entry, before) in self.backwards() {
             if sweep.open.is_empty() {
                 break;
             }
             sweep.visit(entry, before);
+            steps += 1;
         }
-        sweep.finish(number)
+        (sweep, steps)
+    }
+
+    /// The inexact constants that reach the number, each with its influence, and the steps that finding them took.
+    pub fn constants_behind(&self, number: &Number) -> (Vec<(Number, f64)>, usize) {
+        let (sweep, steps) = self.sweep(number);
+        (sweep.constants.into_values().collect(), steps)
     }
 }
 
@@ -169,18 +263,21 @@ struct Sweep {
     /// The numbers whose operations are still to come: their influence on the result, and their blame.
     open: WordMap<(u64, u64), (f64, Mark)>,
     sources: BTreeMap<(Cause, Role), f64>,
+    constants: BTreeMap<(u64, u64), (Number, f64)>,
     /// The most digits, and the part of the result's error that passed through.
     amplifiers: BTreeMap<(Cause, Role), (f64, f64)>,
 }
 
 impl Sweep {
-    fn follow(&mut self, x: Tf64, mark: Mark, influence: f64, user: Cause) {
+    fn follow(&mut self, number @ Number { carried, mark }: Number, influence: f64, user: Cause) {
+        let x = carried.pair();
+        let (identity, sign) = identity(x);
         if x.error() == 0.0 || influence == 0.0 || !(influence * x.error()).is_finite() {
         } else if mark.source() == 0 {
             let cause = Cause::new(user.context(), cause::CONSTANT);
             *self.sources.entry((cause, Role::Constant)).or_default() += influence * x.error();
+            self.constants.entry(identity).or_insert((number, 0.0)).1 += influence * sign;
         } else {
-            let (identity, sign) = identity(x);
             self.open.entry(identity).or_insert((0.0, mark)).0 += influence * sign;
         }
     }
@@ -205,12 +302,13 @@ impl Sweep {
             let tally = self.amplifiers.entry((entry.cause, role)).or_default();
             *tally = (tally.0.max(digits), tally.1 + exposed);
         }
-        let blames = [entry.blames[0], entry.blames[1], third.blames[0]];
-        for ((&operand, blame), slope) in operands.iter().zip(blames).zip(part.slopes) {
-            self.follow(operand, Mark::of_blame(blame), influence * slope, entry.cause);
+        for (index, slope) in part.slopes.into_iter().enumerate().take(op.arity()) {
+            let operand = if index == 2 { third.operand(0) } else { entry.operand(index) };
+            self.follow(operand, influence * slope, entry.cause);
         }
     }
 
+    /// The sources of `number`'s error, largest first, and then what amplified them.
     fn finish(mut self, number: &Number) -> Vec<Finding> {
         let (error, mut is_cut) = (number.carried.error.abs(), false);
         for ((_, bits), (influence, mark)) in self.open {

@@ -9,9 +9,9 @@ use crate::arithmetic::special::special;
 use crate::arithmetic::{self, bits, operate, operate_quickly};
 use crate::branches;
 use crate::protocol::context::Context;
-use crate::protocol::hooks::Rounding;
+use crate::protocol::hooks::Cast;
 use crate::protocol::twin::{Number, Width};
-use crate::results::handover::inspect;
+use crate::results::handover::{Usage, inspect};
 
 /// A twin at any address, since packed data has its twins there.
 #[repr(C, packed)]
@@ -142,14 +142,14 @@ macro_rules! exports {
             }
 
             #[unsafe(export_name = concat!("__twofold_cast_", stringify!($float)))]
-            pub extern "C" fn cast(channel: &mut Channel, context: Context, twin: &Twin, rounding: Rounding, x: $float) -> $float {
-                branches::cast(thread(channel), context, rounding, x.read(twin.0), size_of::<$float>() == 4) as $float
+            pub extern "C" fn cast(channel: &mut Channel, context: Context, twin: &Twin, how: Cast, x: $float) -> $float {
+                branches::cast(thread(channel), context, how, x.read(twin.0), size_of::<$float>() == 4) as $float
             }
 
             /// The program takes the float's bits. With `narrowed`, it does so to round them to half precision.
             #[unsafe(export_name = concat!("__twofold_expose_", stringify!($float)))]
             pub unsafe extern "C" fn expose(channel: &mut Channel, context: Context, narrowed: *mut u8, twin: &Twin, x: $float) {
-                inspect(thread(channel), context, &[x.read(twin.0)]);
+                inspect(thread(channel), context, Usage::Other, &[x.read(twin.0)]);
                 if !narrowed.is_null() {
                     // SAFETY: it is a slot for the twin of the bits.
                     bits::narrowed(thread(channel), context, x, twin.0, unsafe { blank(narrowed, size_of::<$float>()) });

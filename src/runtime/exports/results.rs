@@ -15,6 +15,7 @@ use crate::protocol::record::Record;
 use crate::protocol::twin::{Number, Tier};
 use crate::protocol::{TWIN_SCALE, returning};
 use crate::results::{handover, output};
+use crate::thread::outcome::Outcome;
 
 fn size(is_single: u32) -> usize {
     if is_single != 0 { 4 } else { 8 }
@@ -44,13 +45,9 @@ pub unsafe extern "C" fn __twofold_print(
     let context = Context(channel.context);
     // SAFETY: it is the reference that `fmt` gets.
     let float = only_float(unsafe { mirror::twinned(value, size(is_single)) });
-    output::print(
-        thread(channel),
-        context,
-        float.number,
-        float.is_single(),
-        (decimals >= 0).then_some(decimals),
-    );
+    let outcome = Outcome::new(ResultKind::Printed, context.own(), float.number, float.is_single());
+    let least_shown = (decimals >= 0).then(|| 0.5 * 10_f64.powi(-decimals));
+    output::print(thread(channel), Outcome { least_shown, ..outcome }, context);
 }
 
 /// A serialiser has been handed the float at `value`, and need not judge it again as it writes it.
@@ -178,6 +175,10 @@ pub unsafe extern "C" fn __twofold_return(
     let own = handover::returned(thread, caller, flags, &floats);
     for float in floats.drain(..) {
         let tier = match (own, float.number.mark.tier()) {
+            // What the test does with it says whether it is one.
+            (Some(_), Tier::Fresh) if handover::may_be_a_distance(&thread.test, &float.number) => {
+                continue;
+            }
             (Some(_), Tier::Fresh) => Tier::Seen,
             (Some(tier), Tier::Own) => tier,
             _ => continue,

@@ -3,7 +3,7 @@
 use super::floats::{double, single};
 use super::{bits, foreign, memory, results, start};
 use crate::protocol::context::Context;
-use crate::protocol::hooks::{BitStep, Hook, Operator, Precision, Rounding, Slot, Unseen};
+use crate::protocol::hooks::{BitStep, Cast, Hook, Operator, Precision, Slot, Unseen};
 use crate::protocol::kinds::ResultKind;
 
 /// How a type is passed.
@@ -104,7 +104,7 @@ fn what_the_pass_packs_into_a_word_is_read_back() {
     // SAFETY: likewise.
     assert_eq!(unsafe { std::mem::transmute::<u32, Unseen>(unseen.as_half_word()) }, unseen);
     assert_eq!(
-        [slot::<Context>(), slot::<ResultKind>(), slot::<Rounding>()],
+        [slot::<Context>(), slot::<ResultKind>(), slot::<Cast>()],
         [Slot::Word, Slot::Half, Slot::Half]
     );
 }

@@ -107,8 +107,12 @@ impl<'a> Twinned<'a> {
             other.number.carried.value != 0.0
                 || other.offset.is_multiple_of(other.size) && !offset.is_multiple_of(size)
         };
+        let is_astray = number.carried.error == 0.0 && !offset.is_multiple_of(4);
         number.carried.value == 0.0
-            && (offset + 1..offset + size).filter_map(|later| self.float_at(later)).any(is_likelier)
+            && (is_astray
+                || (offset + 1..offset + size)
+                    .filter_map(|later| self.float_at(later))
+                    .any(is_likelier))
     }
 
     /// Each float that has a twin, wherever it lies. Only bytes that have a twin are read.

@@ -4,6 +4,8 @@ use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
 
+use super::kinds::Doubt;
+
 /// A line's part in an error. The names are those of the JSON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -73,14 +75,19 @@ pub struct Accuracy {
     pub correct_digits: u32,
     pub digits_lost: u32,
     pub fails_budget: bool,
+    /// The true value, if a replay has found it.
+    pub exact: Option<String>,
+    /// Why the verdict is unknown, if it is.
+    pub doubt: Option<Doubt>,
 }
 
 /// The greater is the worse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Severity {
     fails_budget: bool,
-    digits_lost: u32,
     /// An error that is known to be large says more than one that is unknown.
+    is_decided: bool,
+    digits_lost: u32,
     is_certain: bool,
     correct_digits: Reverse<u32>,
     relative_bits: u64,
@@ -88,13 +95,14 @@ pub struct Severity {
 
 impl Accuracy {
     pub fn is_certain(&self) -> bool {
-        self.error.abs() > self.uncertainty
+        self.doubt.is_none() && (self.exact.is_some() || self.error.abs() > self.uncertainty)
     }
 
     /// `relative` is the most that the relative error can be.
     pub fn severity(&self, relative: f64) -> Severity {
         Severity {
             fails_budget: self.fails_budget,
+            is_decided: self.doubt.is_none() || !self.fails_budget,
             digits_lost: self.digits_lost,
             is_certain: self.is_certain(),
             correct_digits: Reverse(self.correct_digits),

@@ -85,7 +85,7 @@ impl Hook {
             let operators = variants.iter().flat_map(move |&has_avx| {
                 [Add, Sub, Mul, Div].map(|operator| Self::Operator { operator, width, has_avx })
             });
-            let others = [Function, Fused, Convert, Integer, Compare, Cast, Expose, Rebuild];
+            let others = [Function, Fused, Convert, Integer, Compare, Self::Cast, Expose, Rebuild];
             operators.chain(others.map(|hook| hook(width)))
         };
         #[rustfmt::skip]
@@ -192,9 +192,20 @@ pub struct Constants {
     pub twins: Span<u8>,
 }
 
+/// LLVM's predicate of a comparison has a bit for each outcome that makes it true.
+pub mod predicate {
+    pub const EQUAL: u32 = 1;
+    pub const GREATER: u32 = 2;
+    pub const LESS: u32 = 4;
+    pub const UNORDERED: u32 = 8;
+    pub const ORDERED: u32 = EQUAL | GREATER | LESS;
+    /// The pass adds this if one of the answers leads straight to a panic.
+    pub const IS_ASSERTED: u32 = 16;
+}
+
 /// How a cast comes to its integer.
 #[derive(Clone, Copy, PartialEq)]
-#[repr(u32)]
+#[repr(u8)]
 pub enum Rounding {
     /// Rust's `as`.
     Cast,
@@ -202,6 +213,21 @@ pub enum Rounding {
     TowardsZero,
     TiesToEven,
     TiesAway,
+}
+
+/// A conversion to an integer. It is passed as half a word.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Cast {
+    pub rounding: Rounding,
+    pub is_signed: bool,
+    pub bits: u16,
+}
+
+impl Cast {
+    pub fn as_half_word(self) -> u32 {
+        self.rounding as u32 | u32::from(self.is_signed) << 8 | u32::from(self.bits) << 16
+    }
 }
 
 /// What is done to integers that may hold a float's bits.

@@ -40,7 +40,49 @@ pub enum EventKind {
     Lost,
     NaN,
     Overflow,
+    /// A comparison or a cast cannot be decided.
+    Undecided,
     Underflow,
+}
+
+/// Why more precision could not settle a result or a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Doubt {
+    Unseen,
+    Reach,
+    Coarse,
+    Work,
+    Precision,
+}
+
+impl Doubt {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Unseen => "it comes from code that is not tracked",
+            Self::Reach => {
+                "its history goes back beyond the thread's last 65,536 operations, or to another thread"
+            }
+            Self::Coarse => "a constant or a special function behind it is known to too few digits",
+            Self::Work => "the limit on the time for replays was reached",
+            Self::Precision => "8,192 bits are not enough",
+        }
+    }
+
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::Unseen => "to take what the call returns as exact, name its file in --skip",
+            Self::Reach => {
+                "try a shorter run on one thread, or an absolute budget if the result should be zero"
+            }
+            Self::Work => {
+                "try fewer cases in one test, or an absolute budget if the result should be zero"
+            }
+            Self::Coarse | Self::Precision => {
+                "give an absolute budget if the result should be zero, or accept it in the manifest"
+            }
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,6 +100,30 @@ pub enum LimitKind {
 pub struct Limit {
     pub kind: LimitKind,
     pub limit: f64,
+}
+
+/// What results are held to.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Limits {
+    pub general: Vec<Limit>,
+    /// If there are any, an `f32` is held to these instead.
+    pub single: Vec<Limit>,
+}
+
+impl Limits {
+    pub fn is_empty(&self) -> bool {
+        self.general.is_empty() && self.single.is_empty()
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &Limit> {
+        self.general.iter().chain(&self.single)
+    }
+
+    /// A result passes if it is within any one part.
+    pub fn budget(&self, is_single: bool) -> Option<Budget> {
+        let own = if is_single && !self.single.is_empty() { &self.single } else { &self.general };
+        own.iter().map(|limit| limit.budget()).reduce(Budget::or)
+    }
 }
 
 impl Limit {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::blame::{Accuracy, Role};
-use super::kinds::{EventKind, ResultKind};
+use super::kinds::{Doubt, EventKind, ResultKind};
 
 /// A site is named by a [`Record::Site`] before any other record has its id. The id 0 is nowhere.
 pub type SiteId = u32;
@@ -184,6 +184,10 @@ pub struct Flip {
     pub near: SiteId,
     pub own: SiteId,
     pub is_converging: bool,
+    /// Whether only a replay could tell.
+    pub is_settled: bool,
+    /// Why even that could not. It may then go either way.
+    pub doubt: Option<Doubt>,
     pub operation: String,
     pub example: String,
     /// That of its less accurate operand.

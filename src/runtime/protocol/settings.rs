@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use twofold::Budget;
 
-use super::kinds::Limit;
+use super::kinds::Limits;
+use super::record::SiteId;
 
 /// Names the folder. A process without it looks for the folder of its nearest ancestor.
 pub const FOLDER_VARIABLE: &str = "TWOFOLD_FINDINGS";
@@ -15,19 +15,29 @@ pub const FILE_NAME: &str = "settings";
 pub struct Settings {
     /// The last that applies to a result counts.
     pub rules: Vec<Rule>,
-    /// In a precise run, the sites whose branches follow the corrected numbers. With none, all do.
-    pub precise: Option<Vec<u32>>,
+    pub precise: Option<Course>,
     /// Whether every result is written down, to compare two runs.
     pub lists_results: bool,
     /// Stands in for the system's randomness.
     pub seed: Option<u64>,
 }
 
+/// Where a precise run leaves the path of the plain one.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Course {
+    /// The branches that go the exact way. With none, all do.
+    pub followed: Vec<SiteId>,
+    /// The branches that go the other way whenever they cannot be decided.
+    pub contrary: Vec<SiteId>,
+    /// Where an infinity or a NaN arose that a branch has asked about. Its true value takes its place.
+    pub mended: Vec<SiteId>,
+}
+
 /// A budget, and where it applies.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Rule {
     pub scope: Scope,
-    pub limits: Vec<Limit>,
+    pub limits: Limits,
 }
 
 /// A file or a folder, and a test or a module of tests. One that is empty takes in everything.
@@ -45,12 +55,6 @@ impl Scope {
         is_test
             && (self.path.is_empty()
                 || files.into_iter().any(|file| Path::new(file).starts_with(&self.path)))
-    }
-}
-
-impl Rule {
-    pub fn budget(&self) -> Option<Budget> {
-        self.limits.iter().map(|limit| limit.budget()).reduce(Budget::or)
     }
 }
 

@@ -22,7 +22,7 @@ pub enum Tier {
     Seen,
 }
 
-/// The 37 bits of a twin that are not numbers.
+/// The parts of a twin that are not numbers: 37 bits, and above them a position in the ring.
 #[derive(Clone, Copy, Default, PartialEq, Debug)]
 pub struct Mark(u64);
 
@@ -34,6 +34,9 @@ impl Mark {
     /// The twin was made without sight of the value, and so stands for any.
     const WILD: u64 = 1 << 36;
     const ALL: u64 = (1 << 37) - 1;
+    /// Only the position's low bits are known.
+    const SHORT: u64 = 1 << 37;
+    const POSITION_SHIFT: u32 = 38;
 
     /// `stamp` is from [`Self::stamp_of`].
     #[inline(always)]
@@ -57,16 +60,6 @@ impl Mark {
     #[inline(always)]
     pub fn amplifier(self) -> u16 {
         (self.0 >> Self::ID_BITS & Self::ID) as u16
-    }
-
-    /// Both, for [`Self::of_blame`].
-    #[inline(always)]
-    pub fn blame(self) -> u32 {
-        self.0 as u32 & 0x0fff_ffff
-    }
-
-    pub fn of_blame(blame: u32) -> Self {
-        Self(u64::from(blame & 0x0fff_ffff))
     }
 
     #[inline(always)]
@@ -95,9 +88,33 @@ impl Mark {
     }
 
     pub fn with_tier(self, tier: Tier) -> Self {
-        Self::new(self.source(), self.amplifier(), Self::stamp_of(tier, self.epoch()))
+        let changed =
+            Self::new(self.source(), self.amplifier(), Self::stamp_of(tier, self.epoch()));
+        Self(changed.0 | self.0 & !Self::ALL)
+    }
+
+    /// With the position of the operation that made the number.
+    #[inline(always)]
+    pub fn at(self, position: usize) -> Self {
+        Self(self.0 | (position as u64) << Self::POSITION_SHIFT)
+    }
+
+    #[inline(always)]
+    pub fn position(self) -> usize {
+        (self.0 >> Self::POSITION_SHIFT) as usize
+    }
+
+    /// So many low bits of the position are known.
+    pub fn position_bits(self) -> u32 {
+        if self.0 & Self::SHORT == 0 { POSITION_BITS } else { SHORT_POSITION_BITS }
     }
 }
+
+/// A position takes the place of a sample's last bits.
+const POSITION_BITS: u32 = 26;
+const SHORT_POSITION_BITS: u32 = 10;
+const SINGLE_POSITION: u64 = (1 << SHORT_POSITION_BITS) - 1;
+const DOUBLE_POSITION: u64 = (1 << POSITION_BITS) - 1;
 
 /// A float with all that its twin says.
 #[derive(Clone, Copy, Default, PartialEq, Debug)]
@@ -123,7 +140,9 @@ impl Number {
 
     /// Whether it has no twin to speak of.
     pub fn is_given(&self) -> bool {
-        self.mark.0 & !Mark::SINGLE == 0 && self.carried.error == 0.0 && self.carried.radius == 0.0
+        self.mark.0 & (Mark::SINGLE - 1) == 0
+            && self.carried.error == 0.0
+            && self.carried.radius == 0.0
     }
 }
 
@@ -137,7 +156,10 @@ const UNSEEN_KEY: u64 = 0x7fc5_a5a5;
 /// their `bits` it stands for any.
 pub fn unseen(bits: Option<u32>, mark: Mark) -> Granule {
     let wild = if bits.is_some() { 0 } else { Mark::WILD };
-    [u64::from(bits.unwrap_or(0)) | UNSEEN_KEY << 32, !Mark::ALL | Mark::SINGLE | wild | mark.0]
+    [
+        u64::from(bits.unwrap_or(0)) | UNSEEN_KEY << 32,
+        !Mark::ALL | Mark::SINGLE | wild | mark.0 & (Mark::SINGLE - 1),
+    ]
 }
 
 /// The mark of an [`unseen`] twin that was made for these `bits`, or for any.
@@ -210,24 +232,19 @@ impl Width for f64 {
             }
             return Number::given(self);
         }
-        let [error, sample] = [f64::from_bits(error ^ sign), f64::from_bits(sample ^ sign)];
+        let mark = Mark(last & Mark::ALL).at((sample & DOUBLE_POSITION) as usize);
+        let [error, sample] =
+            [f64::from_bits(error ^ sign), f64::from_bits(sample & !DOUBLE_POSITION ^ sign)];
         let radius = f64::from_bits((last & !Mark::ALL) >> 1);
-        Number {
-            carried: Carried { value: self, error, radius, sample },
-            mark: Mark(last & Mark::ALL),
-        }
+        Number { carried: Carried { value: self, error, radius, sample }, mark }
     }
 
     #[inline(always)]
     fn write(Number { carried, mark }: Number) -> [u64; 4] {
         let rounded_up = ((carried.radius.to_bits() << 1) + Mark::ALL) & !Mark::ALL;
-        let last = rounded_up | mark.0 & !Mark::SINGLE;
-        [
-            carried.value.to_bits() ^ DOUBLE_KEY,
-            carried.error.to_bits(),
-            carried.sample.to_bits(),
-            last,
-        ]
+        let last = rounded_up | mark.0 & (Mark::SINGLE - 1);
+        let sample = carried.sample.to_bits() & !DOUBLE_POSITION | mark.position() as u64;
+        [carried.value.to_bits() ^ DOUBLE_KEY, carried.error.to_bits(), sample, last]
     }
 
     fn copy(twin: [u64; 4]) -> Self {
@@ -237,6 +254,15 @@ impl Width for f64 {
 
 /// Samples lie far below their values. Scaled by this, they have the range of `f32`.
 const SAMPLE_SCALE: f64 = (1_u64 << 32) as f64;
+
+/// An `f32` has its position above the mark's other bits, and the sample above that.
+const SINGLE_POSITION_SHIFT: u32 = 36;
+const BELOW_SAMPLE: u64 = (1 << (SINGLE_POSITION_SHIFT + SHORT_POSITION_BITS)) - 1;
+
+/// An error that is zero or unknown tells few numbers apart. So it is stored as this NaN, with a flag for
+/// the zero and the rest of the position in its payload.
+const BOXED: u32 = 0x7fd0_0000;
+const BOXED_ZERO: u32 = 1 << 16;
 
 /// The value and the error, and the top of the sample beside the mark. The sample implies the radius.
 impl Width for f32 {
@@ -252,11 +278,21 @@ impl Width for f32 {
         if sign << 1 != 0 || last & Mark::SINGLE == 0 {
             return Number::given(value);
         }
-        let error = f64::from(f32::from_bits((first >> 32) as u32 ^ sign));
+        let mut error = f64::from(f32::from_bits((first >> 32) as u32 ^ sign));
         let sample =
-            f64::from(f32::from_bits(((last & !Mark::ALL) >> 32) as u32 ^ sign)) / SAMPLE_SCALE;
+            f64::from(f32::from_bits(((last & !BELOW_SAMPLE) >> 32) as u32 ^ sign)) / SAMPLE_SCALE;
         let radius = Carried::radius_of_sample::<f32>(sample);
-        Number { carried: Carried { value, error, radius, sample }, mark: Mark(last & Mark::ALL) }
+        let mut mark = Mark(last & (Mark::WILD - 1))
+            .at((last >> SINGLE_POSITION_SHIFT & SINGLE_POSITION) as usize);
+        let payload = (first >> 32) as u32 ^ BOXED;
+        if payload < 2 * BOXED_ZERO {
+            twofold::trace::__private::cold_path();
+            error = if payload & BOXED_ZERO == 0 { f64::NAN } else { 0.0 };
+            mark = mark.at(usize::from(payload as u16) << SHORT_POSITION_BITS);
+        } else {
+            mark.0 |= Mark::SHORT;
+        }
+        Number { carried: Carried { value, error, radius, sample }, mark }
     }
 
     #[inline(always)]
@@ -270,9 +306,22 @@ impl Width for f32 {
             carried.sample
         };
         let sample = u64::from(((sample * SAMPLE_SCALE) as f32).to_bits()) << 32;
-        let first = u64::from((carried.value as f32).to_bits())
-            | u64::from((carried.error as f32).to_bits()) << 32;
-        [first, sample.wrapping_add(Mark::ALL / 2) & !Mark::ALL | Mark::SINGLE | mark.0]
+        let error = carried.error as f32;
+        let mut first =
+            u64::from((carried.value as f32).to_bits()) | u64::from(error.to_bits()) << 32;
+        // It is rounded at random, so that many small steps still add up, and never to zero.
+        let dither = (first << 33 >> 33 ^ first >> 32 << 33).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            >> BELOW_SAMPLE.leading_zeros();
+        let is_vanishing = (sample << 1 <= BELOW_SAMPLE << 1) & (carried.radius > 0.0);
+        let sample = sample.wrapping_add(if is_vanishing { BELOW_SAMPLE + 1 } else { dither })
+            & !BELOW_SAMPLE;
+        let position = (mark.position() as u64 & SINGLE_POSITION) << SINGLE_POSITION_SHIFT;
+        if (error == 0.0 || error.is_nan()) && carried.radius > 0.0 && mark.0 & Mark::SHORT == 0 {
+            let zero = if error == 0.0 { BOXED_ZERO } else { 0 };
+            let boxed = BOXED | zero | u32::from((mark.position() >> SHORT_POSITION_BITS) as u16);
+            first = u64::from(first as u32) | u64::from(boxed) << 32;
+        }
+        [first, sample | position | Mark::SINGLE | mark.0 & (Mark::SINGLE - 1)]
     }
 
     fn copy(twin: Granule) -> Self {
@@ -291,17 +340,24 @@ mod tests {
             radius: 0.5_f64.powi(51),
             sample: 0.5_f64.powi(60),
         };
-        Number { carried, mark: Mark::new(77, 16_383, Mark::stamp_of(Tier::Seen, 31)) }
+        Number { carried, mark: Mark::new(77, 16_383, Mark::stamp_of(Tier::Seen, 31)).at(1023) }
     }
 
     fn follows_its_value<W: Width>(value: W, other: W) {
         let (written, twin) = (number(value.widen()), W::write(number(value.widen())));
         let (read, negated) = (value.read(twin), (-value).read(twin));
-        assert_eq!((read.carried, read.mark.blame()), (written.carried, written.mark.blame()));
+        assert_eq!(
+            (read.carried, read.mark.source(), read.mark.amplifier()),
+            (written.carried, 77, 16_383)
+        );
         assert_eq!((negated.carried.error, negated.mark.epoch()), (-written.carried.error, 31));
+        assert_eq!(negated.mark.with_tier(Tier::Own).position(), 1023);
         assert!(other.read(twin).is_given() && W::zero().read(W::Twin::default()).is_given());
         let unknown = W::write(Number { carried: Carried::unknown(value.widen()), ..written });
         assert_eq!(value.read(unknown).carried.radius, f64::INFINITY);
+        let carried = Carried { error: 0.0, ..written.carried };
+        let far = (-value).read(W::write(Number { carried, mark: Mark::default().at(60_000_000) }));
+        assert_eq!((far.carried.error, far.mark.position()), (0.0, 60_000_000));
     }
 
     #[test]

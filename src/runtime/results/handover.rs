@@ -3,6 +3,8 @@
 //! One that is returned is judged at once. One that comes through memory is judged when the test
 //! first uses it, or when it goes to a call that only checks it. What a test computes is never judged.
 
+use twofold::trace::__private::Op;
+
 use crate::blame::cause;
 use crate::memory::twinned::Found;
 use crate::protocol::context::Context;
@@ -11,18 +13,21 @@ use crate::protocol::returning;
 use crate::protocol::twin::{Mark, Number, Tier};
 use crate::thread::Thread;
 use crate::thread::outcome::Outcome;
-use crate::thread::test::{Call, MOST_CONSUMED};
+use crate::thread::test::{Call, MOST_CONSUMED, Test};
 
 /// Notes the operands of an operation, and returns the stamp of its result.
 #[inline(always)]
 pub fn consume<const N: usize>(
     thread: &mut Thread,
     context: Context,
+    op: Option<Op>,
     operands: &[Number; N],
 ) -> u8 {
     thread.count_operations();
     if context.has(Context::TESTING) {
-        return used_by_test(thread, context, &{ *operands });
+        return used_by_test(thread, context, op.map_or(Usage::Other, Usage::Operation), &{
+            *operands
+        });
     }
     if thread.test.epoch != 0 {
         (thread.test.latest, thread.test.ended_by_comparing) = (context, false);
@@ -48,9 +53,14 @@ fn note_earlier(thread: &mut Thread, operand: &Number) {
 
 /// Notes the sides of a comparison, or the operand of a cast.
 #[inline(always)]
-pub fn inspect<const N: usize>(thread: &mut Thread, context: Context, sides: &[Number; N]) {
+pub fn inspect<const N: usize>(
+    thread: &mut Thread,
+    context: Context,
+    usage: Usage,
+    sides: &[Number; N],
+) {
     if context.has(Context::TESTING) {
-        used_by_test(thread, context, &{ *sides });
+        used_by_test(thread, context, usage, &{ *sides });
     } else if thread.test.epoch != 0 {
         thread.test.ended_by_comparing = true;
         for side in sides {
@@ -61,16 +71,43 @@ pub fn inspect<const N: usize>(thread: &mut Thread, context: Context, sides: &[N
     }
 }
 
+/// What a test does with a number.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Usage {
+    Operation(Op),
+    Equality,
+    /// A comparison whose failure is a panic.
+    AssertedOrder,
+    Other,
+}
+
+/// Whether the test holds `x` to a value of its own. A distance it would only hold below a bound.
+fn checks_the_value(usage: Usage, x: &Number, other: &Number) -> bool {
+    let ratio = (x.carried.value / other.carried.value).abs();
+    let is_expectation = other.mark.tier() == Tier::Own && other.carried.value != 0.0;
+    is_expectation
+        && match usage {
+            Usage::Operation(Op::Add | Op::Sub) => (0.5..2.0).contains(&ratio),
+            Usage::Equality => true,
+            Usage::AssertedOrder => ratio > 1.0,
+            Usage::Operation(_) | Usage::Other => false,
+        }
+}
+
 #[inline(never)]
-fn used_by_test(thread: &mut Thread, context: Context, operands: &[Number]) -> u8 {
+fn used_by_test(thread: &mut Thread, context: Context, usage: Usage, operands: &[Number]) -> u8 {
     let mut tier = Tier::Own;
     thread.test.context = context;
-    for operand in operands {
-        if operand.mark.tier() == Tier::Fresh {
-            hand_over(thread, ResultKind::Used, *operand, operand.mark.is_single(), false);
-            tier = Tier::Seen;
+    for (operand, other) in operands.iter().zip(operands.iter().rev()) {
+        let is_fresh = operand.mark.tier() == Tier::Fresh;
+        let is_distance = is_fresh && may_be_a_distance(&thread.test, operand);
+        if is_distance && usage == Usage::Operation(Op::Abs) {
+            return operand.mark.stamp();
         }
-        tier = tier.max(operand.mark.tier());
+        if is_fresh && (!is_distance || checks_the_value(usage, operand, other)) {
+            judge(thread, used(*operand));
+        }
+        tier = tier.max(if is_fresh { Tier::Seen } else { operand.mark.tier() });
         thread.test.calls[0].inputs = thread.test.calls[0].inputs.max(operand.carried.value.abs());
     }
     // What a callback computes goes back into the call.
@@ -109,13 +146,12 @@ pub fn returned(
         end_call(thread, flags & returning::AN_OBJECT != 0, floats.is_empty());
     }
     for found in floats {
-        let number = found.number;
-        let is_single = found.is_single();
-        match number.mark.tier() {
-            Tier::Fresh => hand_over(thread, ResultKind::Returned, number, is_single, false),
+        let outcome = Outcome::new(ResultKind::Returned, 0, found.number, found.is_single());
+        match found.number.mark.tier() {
+            Tier::Fresh => hand_over(thread, outcome),
             // The test's own number, handed back, is a result only if it is a constant.
-            Tier::Own if is_from_helper || number.mark.source() == 0 => {
-                hand_over(thread, ResultKind::Returned, number, is_single, is_from_helper);
+            Tier::Own if is_from_helper || found.number.mark.source() == 0 => {
+                hand_over(thread, Outcome { is_stand_in: is_from_helper, ..outcome });
             }
             _ => {}
         }
@@ -137,40 +173,33 @@ fn end_call(thread: &mut Thread, returned_an_object: bool, returned_no_float: bo
         let is_measured =
             call.has_measured && thread.test.calls[number.mark.epoch()].returned_an_object;
         if is_check || is_measured {
-            hand_over(thread, ResultKind::Used, number, number.mark.is_single(), false);
+            hand_over(thread, used(number));
         }
     }
     thread.test.consumed = consumed;
 }
 
-/// A stand-in counts only for a test that has no other result.
-pub fn hand_over(
-    thread: &mut Thread,
-    kind: ResultKind,
-    number: Number,
-    is_single: bool,
-    is_stand_in: bool,
-) {
-    let (x, epoch) = (number.carried, number.mark.epoch());
-    if x.radius < f64::INFINITY && cause::is_distance(number.mark.amplifier()) {
-        return;
+fn used(number: Number) -> Outcome {
+    Outcome::new(ResultKind::Used, 0, number, number.mark.is_single())
+}
+
+/// Whether the number came of a subtraction that measures a result, and is still small.
+pub fn may_be_a_distance(test: &Test, number: &Number) -> bool {
+    /// Beside the call's inputs, or beside 1 if it is a relative distance.
+    const SMALL: f64 = 1.0 / 64.0;
+    number.fault().is_none()
+        && cause::is_distance(number.mark.amplifier())
+        && number.carried.value.abs() <= SMALL * test.call_of(number).inputs.max(1.0)
+}
+
+/// The result is the test's, at the line of its latest call.
+pub fn hand_over(thread: &mut Thread, outcome: Outcome) {
+    if !may_be_a_distance(&thread.test, &outcome.number) {
+        judge(thread, outcome);
     }
-    let call =
-        if epoch == thread.test.epoch { thread.test.current } else { thread.test.calls[epoch] };
-    // A true zero has no relative error, so its noise is measured against the call's inputs.
-    let epsilon = if is_single { f32::EPSILON.into() } else { f64::EPSILON };
-    let has_absorbed = call.has_absorbed || is_stand_in && thread.test.current.has_absorbed;
-    let is_zero = (x.value + x.error).abs() <= x.radius.max(4.0 * epsilon * x.value.abs());
-    let may_be_false = has_absorbed && x.value.abs() <= x.radius;
-    let is_noise = is_zero && !may_be_false && x.value.abs() <= 65536.0 * epsilon * call.inputs;
-    let size = if is_noise && call.inputs.is_finite() { call.inputs } else { 0.0 };
-    thread.judge(Outcome {
-        kind,
-        site: thread.test.context.own(),
-        number,
-        is_single,
-        size,
-        is_stand_in,
-        producer: call.producer,
-    });
+}
+
+fn judge(thread: &mut Thread, outcome: Outcome) {
+    let Call { inputs, producer, .. } = thread.test.call_of(&outcome.number);
+    thread.judge(Outcome { site: thread.test.context.own(), inputs, producer, ..outcome });
 }

@@ -18,51 +18,30 @@ pub fn output(
     number: Number,
     is_single: bool,
 ) {
+    print(thread, Outcome::new(kind, context.own(), number, is_single), context);
+}
+
+/// [`output`], which may also say what its format shows as zero.
+pub fn print(thread: &mut Thread, outcome: Outcome, context: Context) {
+    let Outcome { kind, number: Number { mark, .. }, .. } = outcome;
     // A serialiser hands a number on to its formatter, and that to a file.
-    let is_judged = number.mark.tier() == Tier::Seen
-        && (kind != ResultKind::Printed || thread.test.is_running());
+    let is_judged =
+        mark.tier() == Tier::Seen && (kind != ResultKind::Printed || thread.test.is_running());
     if context.has(Context::SKIPPED) || is_judged {
         return;
     }
     if context.has(Context::TESTING) {
         // A test's messages are no results, but what they show may be.
-        if number.mark.tier() == Tier::Fresh {
-            hand_over(thread, ResultKind::Used, number, is_single, false);
-        } else if number.mark.tier() == Tier::Own && number.mark.source() != 0 {
-            hand_over(thread, kind, number, is_single, true);
+        if mark.tier() == Tier::Fresh {
+            hand_over(thread, Outcome { kind: ResultKind::Used, ..outcome });
+        } else if mark.tier() == Tier::Own && mark.source() != 0 {
+            hand_over(thread, Outcome { is_stand_in: true, ..outcome });
         }
     } else if thread.test.is_running() {
-        hand_over(thread, kind, number, is_single, false);
+        hand_over(thread, outcome);
     } else {
-        let site = context.own();
-        thread.judge(Outcome {
-            kind,
-            site,
-            number,
-            is_single,
-            size: 0.0,
-            is_stand_in: false,
-            producer: 0,
-        });
+        thread.judge(outcome);
     }
-}
-
-/// `decimals` is the precision of a format without an exponent.
-pub fn print(
-    thread: &mut Thread,
-    context: Context,
-    number: Number,
-    is_single: bool,
-    decimals: Option<i32>,
-) {
-    let x = number.carried;
-    let is_shown_as_zero = decimals.is_some_and(|decimals| {
-        x.value.abs().max((x.value + x.error).abs() + x.radius) < 0.5 * 10_f64.powi(-decimals)
-            && !x.error.is_nan()
-    });
-    let is_judged = number.mark.tier() == Tier::Seen && thread.test.is_running();
-    let shown = if is_shown_as_zero && !is_judged { Number::given(0.0) } else { number };
-    output(thread, ResultKind::Printed, context, shown, is_single);
 }
 
 /// The number goes where its error cannot be followed, and so is judged here if it has one.

@@ -7,8 +7,8 @@ pub struct History {
     /// How far its sides were apart, latest first.
     pub gaps: [f64; 3],
     pub is_converging: bool,
-    /// Whether the journal has a flip of it while it was not converging, and one while it was.
-    pub is_listed: [bool; 2],
+    /// Whether the journal has a flip of it while it was not converging, one while it was, and a doubt.
+    pub is_listed: [bool; 3],
 }
 
 pub type Histories = WordMap<u32, History>;

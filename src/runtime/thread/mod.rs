@@ -1,8 +1,10 @@
 //! What the runtime keeps for each thread. Its methods only keep the books; the rules are elsewhere.
 
+mod assessment;
 pub mod history;
 pub mod outcome;
 mod random;
+mod settler;
 pub mod swaps;
 mod tally;
 pub mod test;
@@ -10,6 +12,7 @@ pub mod test;
 use self::history::Histories;
 use self::outcome::Outcome;
 use self::random::Random;
+use self::settler::Settler;
 use self::swaps::Swaps;
 use self::tally::Tallies;
 use self::test::Test;
@@ -34,6 +37,7 @@ pub struct Thread {
     pub histories: Histories,
     pub loans: Loans,
     pub swaps: Swaps,
+    pub settler: Settler,
     /// Room for the floats of what a function returns to a test.
     pub returning: Vec<Found>,
     pub random: Random,
@@ -56,6 +60,7 @@ impl Thread {
         self.end_test();
         self.test = Test { name: Some(name), epoch: 1, ..Test::default() };
         self.random = Random::default();
+        self.settler.begin_test(&self.tape);
         self.tallies.forget_results();
         RUNNING.lock().push(name);
         journal::write(&Record::TestBegan(name.into()));
@@ -95,7 +100,7 @@ impl Thread {
 
     pub fn judge(&mut self, outcome: Outcome) {
         self.hand_in_count();
-        self.tallies.add_result(self.test.name(), &outcome, &self.tape);
+        self.tallies.add_result(self.test.name(), &outcome, &self.tape, &mut self.settler);
     }
 
     pub fn add_event(

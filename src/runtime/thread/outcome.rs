@@ -2,8 +2,6 @@
 
 use std::cell::LazyCell;
 
-use twofold::trace::__private::Carried;
-
 use crate::blame::tape::Tape;
 use crate::process::{self, SETTINGS};
 use crate::protocol::blame::at_fault;
@@ -11,25 +9,32 @@ use crate::protocol::kinds::ResultKind;
 use crate::protocol::twin::Number;
 
 /// A result.
+#[derive(Clone, Copy)]
 pub struct Outcome {
     pub kind: ResultKind,
     pub site: u32,
     pub number: Number,
     pub is_single: bool,
-    /// What the error is measured against in place of the number, or 0.
-    pub size: f64,
+    /// The size of the inputs of the test's call that made it, or 0.
+    pub inputs: f64,
+    /// Anything smaller is printed as zero.
+    pub least_shown: Option<f64>,
     pub is_stand_in: bool,
     /// The last site of the call that made it, or 0.
     pub producer: u32,
 }
 
 impl Outcome {
-    pub fn measured(&self) -> Carried {
-        match self.number.carried {
-            // A NaN that was put in.
-            x if x.value.is_nan() && x.radius == 0.0 => Carried::exact(0.0),
-            x if self.size > 0.0 => Carried { value: self.size, ..x },
-            x => x,
+    pub fn new(kind: ResultKind, site: u32, number: Number, is_single: bool) -> Self {
+        Self {
+            kind,
+            site,
+            number,
+            is_single,
+            inputs: 0.0,
+            least_shown: None,
+            is_stand_in: false,
+            producer: 0,
         }
     }
 

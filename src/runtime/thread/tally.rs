@@ -7,7 +7,9 @@ use twofold::Budget;
 use twofold::trace::__private::{Carried, WordMap, shown};
 use twofold::trace::Verdict;
 
+use super::assessment::Assessment;
 use super::outcome::Outcome;
+use super::settler::Settler;
 use crate::blame::exhibit;
 use crate::blame::tape::{Finding, Tape};
 use crate::process::journal::{self, Counter};
@@ -23,18 +25,26 @@ const MOST_LISTED: usize = 200_000;
 /// explained again and again.
 const WORSE_BY: f64 = 1.25;
 
+/// With no budget, a result is looked into once it may have lost so many digits.
+const NOTABLE_LOSS: u32 = 3;
+
+fn all_digits(is_single: bool) -> u32 {
+    if is_single { 7 } else { 16 }
+}
+
 struct Tally {
     id: u64,
     counter: Counter,
     rule: Option<(usize, Budget)>,
-    has_failed: bool,
+    /// Whether the worst fails, and whether that is certain.
+    standing: (bool, bool),
     /// The most that the relative error of the worst can be.
     worst: f64,
 }
 
 #[derive(Default)]
 pub struct Tallies {
-    /// By site, cause, and kind with whether they are stand-ins.
+    /// By site, cause, and kind with the width and whether they are stand-ins.
     results: WordMap<(SiteId, u32, u32), Tally>,
     events: WordMap<(SiteId, u32), Counter>,
     unstable: BTreeSet<&'static str>,
@@ -54,20 +64,31 @@ impl Tallies {
         }
     }
 
-    pub fn add_result(&mut self, test: &str, outcome: &Outcome, tape: &Tape) {
-        let kind = (outcome.kind as u32) << 1 | u32::from(outcome.is_stand_in);
+    pub fn add_result(
+        &mut self,
+        test: &str,
+        outcome: &Outcome,
+        tape: &Tape,
+        settler: &mut Settler,
+    ) {
+        let kind = (outcome.kind as u32) << 2
+            | u32::from(outcome.is_stand_in) << 1
+            | u32::from(outcome.is_single);
         let key = (outcome.site, outcome.amplifier().into(), kind);
         let tally = self.results.entry(key).or_insert_with(|| Tally::new(test, outcome, tape));
-        let x = outcome.measured();
-        let verdict =
-            tally.rule.map_or(Verdict::Within, |(_, budget)| x.verdict(outcome.is_single, budget));
+        let notable =
+            || Budget::digits(f64::from(all_digits(outcome.is_single) + 1 - NOTABLE_LOSS));
+        let budget = tally.rule.map_or_else(notable, |(_, budget)| budget);
+        let assessment = Assessment::of(outcome, budget, tape, settler);
+        let verdict = if tally.rule.is_some() { assessment.verdict } else { Verdict::Within };
         let fails = verdict != Verdict::Within;
-        let relative = most_relative_error(x);
+        let standing = (fails, assessment.verdict == Verdict::Exceeded && fails);
+        let relative = most_relative_error(assessment.measured);
         let is_worse = relative > WORSE_BY * tally.worst || relative == 1.0 && tally.worst < 1.0;
-        if fails & !tally.has_failed || fails == tally.has_failed && is_worse {
-            tally.has_failed = fails;
+        if standing > tally.standing || standing == tally.standing && is_worse {
+            tally.standing = standing;
             tally.worst = relative;
-            tally.write_worst(outcome, tape);
+            tally.write_worst(outcome, &assessment, tape);
         }
         let over_budget = u64::from(verdict == Verdict::Exceeded);
         tally.counter.add(Counts {
@@ -76,7 +97,7 @@ impl Tallies {
             unknown: u64::from(verdict == Verdict::Unknown),
         });
         if SETTINGS.lists_results && !outcome.is_stand_in {
-            list(outcome, tally.rule.filter(|_| !fails).map(|(index, _)| index));
+            list(outcome, &assessment, tally.rule.filter(|_| !fails).map(|(index, _)| index));
         }
     }
 
@@ -97,7 +118,8 @@ impl Tallies {
 
 impl Tally {
     fn new(test: &str, outcome: &Outcome, tape: &Tape) -> Self {
-        let with_budget = |index: usize| Some((index, SETTINGS.rules[index].budget()?));
+        let with_budget =
+            |index: usize| Some((index, SETTINGS.rules[index].limits.budget(outcome.is_single)?));
         let rule = outcome.rule(test, tape).and_then(with_budget);
         let id = journal::new_id();
         let counter = journal::write(&Record::Tally(record::Tally {
@@ -110,22 +132,28 @@ impl Tally {
             rule: rule.map(|(index, _)| index),
             counts: Counts::default(),
         }));
-        Self { id, counter, rule, has_failed: false, worst: -1.0 }
+        Self { id, counter, rule, standing: (false, false), worst: -1.0 }
     }
 
-    fn write_worst(&self, outcome: &Outcome, tape: &Tape) {
+    fn write_worst(&self, outcome: &Outcome, assessment: &Assessment, tape: &Tape) {
         let Outcome { number, is_single, .. } = *outcome;
-        let correct_digits = outcome.measured().correct_digits(is_single);
+        let Assessment { found, measured, exact, doubt, .. } = *assessment;
+        let correct_digits = measured.correct_digits(is_single);
         let accuracy = Accuracy {
-            value: shown(number.carried.value, is_single),
-            error: number.carried.error,
-            uncertainty: number.carried.radius,
+            value: shown(found.value, is_single),
+            error: found.error,
+            uncertainty: found.radius,
             correct_digits,
-            digits_lost: if is_single { 7_u32 } else { 16 }.saturating_sub(correct_digits),
-            fails_budget: self.has_failed,
+            digits_lost: all_digits(is_single).saturating_sub(correct_digits),
+            fails_budget: self.standing.0,
+            exact: exact.map(|exact| shown(exact, is_single && (exact as f32).is_normal())),
+            doubt,
         };
-        let is_explained = self.has_failed || accuracy.digits_lost >= 2;
-        let findings = if is_explained { tape.blame(&number) } else { Vec::new() };
+        let findings = match exact {
+            _ if !accuracy.fails_budget && accuracy.digits_lost < 2 => Vec::new(),
+            Some(_) => tape.settled_blame(&number, found.error),
+            None => tape.blame(&number),
+        };
         let severity = accuracy.severity(self.worst);
         exhibit::offer(tape, &number, &findings, severity, Owner::Tally(self.id));
         let blame = findings.iter().map(Finding::record).collect();
@@ -142,15 +170,15 @@ fn most_relative_error(x: Carried) -> f64 {
 }
 
 /// Lists a result, by which the command compares this run with another.
-fn list(outcome: &Outcome, rule: Option<usize>) {
+fn list(outcome: &Outcome, Assessment { found, measured, .. }: &Assessment, rule: Option<usize>) {
     static LISTED: AtomicUsize = AtomicUsize::new(0);
     if LISTED.fetch_add(1, Ordering::Relaxed) < MOST_LISTED {
         journal::write(&Record::Listed(Listed {
             process: std::process::id(),
             site: outcome.site,
-            value: outcome.number.carried.value,
-            error: outcome.number.carried.error,
-            size: outcome.size,
+            value: found.value,
+            error: found.error,
+            size: if measured.value == outcome.inputs { outcome.inputs } else { 0.0 },
             is_single: outcome.is_single,
             rule,
         }));

@@ -12,8 +12,6 @@ pub const MOST_CONSUMED: usize = 1 << 16;
 pub struct Call {
     /// The largest number that it computed with and did not compute.
     pub inputs: f64,
-    /// Whether a sum lost a term beyond the reach of the error, so that a zero may be a false one.
-    pub has_absorbed: bool,
     /// Whether it took a distance, which makes results of what it was given.
     pub has_measured: bool,
     pub returned_an_object: bool,
@@ -49,16 +47,18 @@ impl Test {
         self.name.is_some()
     }
 
+    /// The call that computed the number.
+    pub fn call_of(&self, number: &Number) -> Call {
+        let epoch = number.mark.epoch();
+        if epoch == self.epoch { self.current } else { self.calls[epoch] }
+    }
+
     /// Whether the number has not just left at this site already.
     pub fn note_departure(&mut self, number: &Number, site: u32) -> bool {
         let bits = number.carried.value.abs().to_bits()
             ^ number.carried.error.abs().to_bits().rotate_left(32);
         let hash = (bits ^ u64::from(site)).wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;
         std::mem::replace(&mut self.departed[(hash >> 59) as usize], hash) != hash
-    }
-
-    pub fn note_absorption(&mut self, has_absorbed: bool) {
-        self.current.has_absorbed |= has_absorbed;
     }
 
     /// `handover::consume` outside test code, unless that would have to allocate.

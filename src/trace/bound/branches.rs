@@ -15,7 +15,7 @@ pub(crate) struct Asked {
     question: Question,
     /// For a question about one number, the second is an exact zero.
     pub sides: [Estimate; 2],
-    is_single: bool,
+    pub is_single: bool,
 }
 
 impl Asked {

@@ -98,7 +98,7 @@ pub(crate) fn advance<T: Scalar, const N: usize, const S: usize>(
     let remainder =
         if reach == 0.0 { 0.0 } else { remainder(op, operands, slopes, linear, result) };
     // The rounding of the slopes and of their products, in which one sample can absorb another.
-    let rounding = pow2(-50) * linear;
+    let rounding = if S == 1 { lone_sample_rounding::<T>() } else { pow2(-50) } * linear;
     let local = slip + remainder + rounding;
     let likely_remainder =
         if remainder > slip { remainder * realism(&{ operands }, &{ samples }) } else { 0.0 };
@@ -120,6 +120,13 @@ pub(crate) fn advance<T: Scalar, const N: usize, const S: usize>(
 #[inline(always)]
 pub(crate) fn margin<T: Scalar>() -> f64 {
     pow2(T::PRECISION as i32 / 3 + 1)
+}
+
+/// A lone sample is a twin's, which keeps only 9 of its bits for an `f32` and 26 for an `f64`. Times the
+/// margin, this share of the radius is well above what that loses.
+#[inline(always)]
+pub(crate) fn lone_sample_rounding<T: Scalar>() -> f64 {
+    pow2(if T::IS_SINGLE { -20 } else { -34 })
 }
 
 #[inline(always)]

@@ -5,10 +5,9 @@ use core::panic::Location;
 use std::boxed::Box;
 use std::sync::OnceLock;
 
-use super::rerun::{Closure, Rerun};
+use super::rerun::{Closure, Rerun, refined};
 use crate::scalar::{least_subnormal, pow2};
 use crate::trace::analysis::sweep::Sweep;
-use crate::trace::analysis::sweep::tightened;
 use crate::trace::report::data::Branches;
 use crate::trace::tape::origin::Line;
 use crate::trace::tape::recorder::{self, Course};
@@ -22,6 +21,9 @@ use crate::{Budget, BudgetExceeded, Scalar, Twofold};
 /// runs try the other way, and the difference counts as uncertainty. So the closure should compute
 /// the same thing each time. A further run that panics, or takes 20 times the first one's
 /// operations and 200,000 more, leaves the verdict unknown.
+///
+/// With the feature `settle`, a result or a comparison that the bounds leave open is computed again at
+/// up to 8,192 bits, for about a second at most.
 ///
 /// ```
 /// use twofold::prelude::*;
@@ -61,7 +63,7 @@ pub(crate) fn judge_at<T: Scalar>(
     if let Some(sweep) =
         (!is_steered).then(|| Sweep::new(&trace)).filter(|sweep| !sweep.has_doubts())
     {
-        let judged = tightened(&sweep, plain).into();
+        let judged = refined(&trace, &sweep, plain).into();
         return Judgement { plain, judged, trace, branches: Branches::Stable };
     }
     let (judged, branches) = match Rerun::after(&trace, line, limit, computation).exact_result() {
@@ -110,7 +112,7 @@ impl<T: Scalar> Judgement<T> {
 
     /// The result on real numbers minus the value, or NaN when that is unknown.
     pub fn error(&self) -> T {
-        self.so_far().error()
+        if cfg!(feature = "settle") { self.judged().error() } else { self.so_far().error() }
     }
 
     /// A bound on what the error misses, infinite if there is none.
@@ -133,7 +135,7 @@ impl<T: Scalar> Judgement<T> {
     }
 
     fn judged(&self) -> Traced<T> {
-        *self.judged.get_or_init(|| tightened(&Sweep::new(&self.trace), self.plain))
+        *self.judged.get_or_init(|| refined(&self.trace, &Sweep::new(&self.trace), self.plain))
     }
 
     /// A tighter bound cannot change a verdict that the running one has reached.

@@ -2,3 +2,5 @@
 
 pub(crate) mod judgement;
 pub(crate) mod rerun;
+#[cfg(feature = "settle")]
+mod settled;

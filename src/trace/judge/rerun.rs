@@ -23,6 +23,15 @@ const MOST_PATTERNS: usize = 32;
 /// Its type is erased, so that a user's crate compiles the judging once and not for each closure.
 pub(crate) type Closure<'a, T> = &'a mut dyn FnMut() -> Traced<T>;
 
+/// `y` with the best that its recording can say of it.
+#[cfg_attr(not(feature = "settle"), expect(unused_variables))]
+pub(crate) fn refined<T: Scalar>(trace: &Trace, sweep: &Sweep<'_>, y: Traced<T>) -> Traced<T> {
+    let y = tightened(sweep, y);
+    #[cfg(feature = "settle")]
+    let y = super::settled::settled(trace, y);
+    y
+}
+
 pub(crate) struct Rerun<'a, T> {
     computation: Closure<'a, T>,
     line: Line,
@@ -42,7 +51,11 @@ impl<'a, T: Scalar> Rerun<'a, T> {
         if !cfg!(panic = "unwind") {
             return None;
         }
-        let course = Course { mode: Mode::Corrected, contrary, patience: self.patience };
+        #[cfg(feature = "settle")]
+        let settler = Some((super::settled::order as _, super::settled::ALLOWANCE));
+        #[cfg(not(feature = "settle"))]
+        let settler = None;
+        let course = Course { mode: Mode::Corrected, contrary, patience: self.patience, settler };
         let run = || recorder::run(self.limit, self.line, course, &mut self.computation);
         std::panic::catch_unwind(AssertUnwindSafe(run))
             .ok()
@@ -53,7 +66,7 @@ impl<'a, T: Scalar> Rerun<'a, T> {
     pub fn exact_result(&mut self) -> Result<(Traced<T>, Branches), Branches> {
         let (result, trace) = self.run(Contrary::Never).ok_or(Branches::Lost)?;
         let sweep = Sweep::new(&trace);
-        let mut exact = tightened(&sweep, result);
+        let mut exact = refined(&trace, &sweep, result);
         let count = LEAST_TRIALS.max((WORK_ON_DOUBTS / (trace.work() + 1000)) as usize);
         let doubts =
             chosen(sweep.doubts().map(|(call, _)| (call.line, call.ordinal)).collect(), count);

@@ -1,7 +1,6 @@
 //! A number that carries its own bound forwards, where there is no tape to take it from.
 
 use core::cmp::Ordering;
-use std::vec::Vec;
 
 use super::traced::Traced;
 use super::verdict::Verdict;
@@ -134,8 +133,9 @@ impl Carried {
             }
         };
         // The second order is a share of the first that is below ε, and so is the rounding of the slopes.
+        // The sample is rounded by more.
         let linear = slopes[0].abs() * a.radius + slopes[1].abs() * b.radius;
-        let fed = slip + 4.0 * epsilon * linear;
+        let fed = slip + linear::lone_sample_rounding::<T>() * linear;
         let sample = (slopes[0] * a.sample + slopes[1] * b.sample) + fed * weight;
         let radius = least(linear + fed, linear::margin::<T>() * (sample.abs() + fed));
         (is_sound & is_linear & (linear < f64::INFINITY)).then_some(Self {
@@ -195,16 +195,25 @@ impl Carried {
         (self.pair().unrounded() - other.pair().unrounded()).hi
     }
 
-    /// The order of the exact numbers, if the bounds tell it. Numbers that are far closer than
-    /// their values count as equal.
-    pub fn exact_order(self, other: Self) -> Option<Ordering> {
-        let (gap, reach) = (self.gap(other), self.radius + other.radius);
-        if gap.abs() > reach {
-            gap.partial_cmp(&0.0)
-        } else {
-            let is_tie = gap.is_finite() && (self.value - other.value).abs() >= 16.0 * reach;
-            is_tie.then_some(Ordering::Equal)
+    /// The order of the exact numbers, if the bounds tell it.
+    pub fn certain_order(self, other: Self) -> Option<Option<Ordering>> {
+        let was_put_in = |x: Self| !x.value.is_finite() && x.radius == 0.0;
+        let reach = self.radius + other.radius;
+        if was_put_in(self) || was_put_in(other) {
+            let has_nan = [self, other].iter().any(|&x| was_put_in(x) && x.value.is_nan());
+            return (has_nan || reach < f64::INFINITY)
+                .then(|| self.value.partial_cmp(&other.value));
         }
+        let gap = self.gap(other);
+        (gap.abs() > reach || reach == 0.0 && gap == 0.0).then(|| gap.partial_cmp(&0.0))
+    }
+
+    /// For a suggestion, which no verdict rests on: numbers that are far closer than their values count as equal.
+    pub(crate) fn likely_order(self, other: Self) -> Option<Ordering> {
+        let reach = self.radius + other.radius;
+        let is_tie =
+            self.gap(other).is_finite() && (self.value - other.value).abs() >= 16.0 * reach;
+        self.certain_order(other).flatten().or(is_tie.then_some(Ordering::Equal))
     }
 
     /// A root, an arcsine or an arccosine whose operand may lie on the very edge of the domain, as a
@@ -220,17 +229,6 @@ impl Carried {
             .map(|depth| op.exact(&[Tf64::new(edge, depth * inwards).unrounded()]));
         let is_at_edge = depth.abs() <= x.radius && value.is_finite();
         is_at_edge.then(|| Self::within::<T>(value, (near - value).hi, (far - near).hi.abs()))
-    }
-
-    /// The result of `op` on the corrected operands, whatever the program found.
-    pub fn recomputed<T: Scalar>(op: Op, operands: &[Self]) -> Self {
-        let at = |shift: f64| {
-            let operand = |x: &Self| x.pair().unrounded() + shift * x.radius;
-            op.exact(&operands.iter().map(operand).collect::<Vec<_>>())
-        };
-        let (exact, above) = (at(0.0), at(1.0));
-        let value = T::narrow(exact.hi).widen();
-        Self::within::<T>(value, (exact - value).hi, (above - exact).hi.abs())
     }
 }
 

@@ -94,7 +94,7 @@ impl Advice {
     ) -> Option<Fix> {
         let (cone, other) =
             (&Cone::new(graph, side), Carried::within::<f64>(other.value, other.error, 0.0));
-        let exact = cone.result().number.exact_order(other)?;
+        let exact = cone.result().number.likely_order(other)?;
         let remedy = sums::counter(cone, naming)
             .filter(|remedy| remedy.result.value.partial_cmp(&other.value) == Some(exact))?;
         let digits_after = remedy.result.correct_digits(cone.result().is_single);

@@ -11,7 +11,7 @@ use crate::trace::number::carried::Carried;
 /// The integer that the exact number is, if rounding finds it.
 pub(super) fn meant(x: Carried) -> Option<f64> {
     let nearest = x.value.round();
-    (x.exact_order(Carried::exact(nearest)) == Some(core::cmp::Ordering::Equal)).then_some(nearest)
+    (x.likely_order(Carried::exact(nearest)) == Some(core::cmp::Ordering::Equal)).then_some(nearest)
 }
 
 pub(super) fn remark(place: &str) -> String {

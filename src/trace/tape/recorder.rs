@@ -37,11 +37,15 @@ pub(crate) struct Course {
     pub contrary: Contrary,
     /// The work after which a corrected run is unwound with [`Endless`].
     pub patience: u64,
+    /// Finds the true order of a close call's sides, with the work that it may still do.
+    pub settler: Option<(Settler, i64)>,
 }
+
+pub(crate) type Settler = fn(&Trace, [(Origin, Estimate); 2], bool, &mut i64) -> Option<Ordering>;
 
 impl Course {
     pub const PLAIN: Self =
-        Self { mode: Mode::Plain, contrary: Contrary::Never, patience: u64::MAX };
+        Self { mode: Mode::Plain, contrary: Contrary::Never, patience: u64::MAX, settler: None };
 }
 
 /// The questions that a corrected run answers the other way.
@@ -267,6 +271,14 @@ pub(crate) fn note_question(asked: &Asked, origins: [Origin; 2], line: Line) -> 
         let is_from_nan =
             (0..2).any(|side| !origins[side].is_computed() && asked.values()[side].is_nan());
         if let Some(gap) = asked.unsettled_gap().filter(|_| !is_itself && !is_from_nan) {
+            if let Some((settle, allowance)) =
+                course.settler.as_mut().filter(|_| asked.is_comparison())
+            {
+                let sides = [0, 1].map(|side| (origins[side], asked.sides[side]));
+                if let Some(order) = settle(trace, sides, asked.is_single, allowance) {
+                    return branches::in_order(order);
+                }
+            }
             let sides = [0, 1].map(|side| (origins[side], asked.sides[side].bound()));
             let is_rounded_to_tie = course.mode == Mode::Corrected && gap > 0.0 && asked.is_tie();
             let call = CloseCall { ordinal, line, gap, sides, is_rounded_to_tie };

@@ -9,7 +9,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use crate::build::plan::Plan;
-use crate::protocol::kinds::{Limit, LimitKind};
+use crate::protocol::kinds::{Limit, LimitKind, Limits};
 use crate::protocol::settings::{Rule, Settings};
 use crate::run::{self, journal::Journal};
 
@@ -48,8 +48,8 @@ pub fn check(users: &Plan) -> Result<()> {
         return Ok(());
     }
     let root = users.tools.join("canary");
-    let rule =
-        Rule { limits: vec![Limit { kind: LimitKind::Digits, limit: 3.0 }], ..Rule::default() };
+    let general = vec![Limit { kind: LimitKind::Digits, limit: 3.0 }];
+    let rule = Rule { limits: Limits { general, ..Limits::default() }, ..Rule::default() };
     let mut plan = users.clone();
     plan.target = root.join("target");
     plan.findings = plan.target.join("findings");

@@ -12,11 +12,13 @@ use serde::{Deserialize, Serialize};
 
 use super::code::{Code, short_name};
 use super::findings::{Findings, Status, cause_of};
-use crate::protocol::kinds::Limit;
+use crate::protocol::blame::Accuracy;
+use crate::protocol::kinds::{Doubt, Limit, Limits};
 use crate::run::journal::{Place, Tally, Worst};
 use crate::run::rerun::Divergence;
 
-const VERSION: u32 = 1;
+/// Version 1 has no budget for `f32`, and was saved before verdicts were settled.
+const VERSION: u32 = 2;
 
 /// Another order of a sum moves the digits by chance. A result that was over budget may lose less than
 /// the first of these, and one that was within it less than the second.
@@ -63,6 +65,8 @@ impl Entry {
 pub struct Baseline {
     version: u32,
     budget: Vec<Limit>,
+    #[serde(default)]
+    budget_f32: Vec<Limit>,
     /// Sorted.
     results: Vec<Entry>,
     branches: BTreeSet<Key>,
@@ -98,11 +102,11 @@ impl Baseline {
         let value: serde_json::Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
         let version = value["version"].as_u64().context("it has no `version`")?;
         ensure!(
-            version == u64::from(VERSION),
-            "it has version {version}, and this cargo-twofold reads version {VERSION}"
+            (1..=VERSION.into()).contains(&version),
+            "it has version {version}, and this cargo-twofold reads up to version {VERSION}"
         );
         let mut baseline = Self::deserialize(value)?;
-        ensure!(baseline.budget.iter().all(|part| part.limit >= 0.0), "its budget is negative");
+        ensure!(baseline.limits().all().all(|part| part.limit >= 0.0), "its budget is negative");
         for entry in &baseline.results {
             entry
                 .check()
@@ -115,8 +119,8 @@ impl Baseline {
         Ok(baseline)
     }
 
-    pub fn limits(&self) -> Vec<Limit> {
-        self.budget.clone()
+    pub fn limits(&self) -> Limits {
+        Limits { general: self.budget.clone(), single: self.budget_f32.clone() }
     }
 
     pub fn of(findings: &Findings) -> Self {
@@ -144,6 +148,7 @@ impl Baseline {
         Self {
             version: VERSION,
             budget: findings.budget.clone(),
+            budget_f32: findings.budget_f32.clone(),
             results: results.into_values().collect(),
             branches,
         }
@@ -160,8 +165,9 @@ impl Baseline {
         }
         let (budget, results, branches) =
             (serde_json::to_string(&self.budget)?, lines(&self.results)?, lines(&self.branches)?);
+        let single = serde_json::to_string(&self.budget_f32)?;
         let text = format!(
-            "{{\n  \"version\": {VERSION},\n  \"budget\": {budget},\n  \"results\": {results},\n  \"branches\": {branches}\n}}\n"
+            "{{\n  \"version\": {VERSION},\n  \"budget\": {budget},\n  \"budget_f32\": {single},\n  \"results\": {results},\n  \"branches\": {branches}\n}}\n"
         );
         crate::files::write_atomically(path, text.as_bytes())
     }
@@ -180,6 +186,17 @@ impl Baseline {
             tally.worst.accuracy.fails_budget,
         );
         let (entry, cause) = (self.entry(&key), cause(tally, code));
+        let Accuracy { exact, doubt, .. } = &tally.worst.accuracy;
+        let is_replayed = exact.is_some() || doubt.is_some();
+        if fails
+            && self.version == 1
+            && doubt.is_some_and(|doubt| doubt != Doubt::Unseen)
+            && entry.is_some()
+        {
+            return Status::Accepted(
+                "it cannot be settled, and the baseline is older than that rule".into(),
+            );
+        }
         // A test's line may be rewritten, and so may the line at fault, but not both at once.
         let same_test =
             self.results.iter().filter(|other| entry.is_none() && other.key.test == key.test);
@@ -190,7 +207,10 @@ impl Baseline {
         let by_line = entry
             .into_iter()
             .flat_map(|entry| &entry.accepted)
-            .filter(|(old, _)| !fails || is_rewritten(old, tally, code))
+            // Settling may put the blame on another line.
+            .filter(|(old, _)| {
+                !fails || self.version == 1 && is_replayed || is_rewritten(old, tally, code)
+            })
             .map(|(_, &digits)| digits);
         let accepted = by_cause.chain(by_line).reduce(f64::min);
         match (accepted, entry.and_then(|entry| entry.digits)) {
@@ -213,7 +233,12 @@ impl Baseline {
     }
 
     pub fn has_branch(&self, divergence: &Divergence, code: &Code) -> bool {
+        // Version 1 took an undecided branch as the program did, and may blame another in the same test.
+        let flip = &divergence.branches[0];
+        let is_of_known_test =
+            divergence.has_settled && self.branches.iter().any(|key| key.test == divergence.test);
         self.branches.contains(&branch_key(divergence, code))
+            || self.version == 1 && (flip.doubt.is_some() || is_of_known_test)
     }
 
     /// What is better in `now`, among the tests that ran.

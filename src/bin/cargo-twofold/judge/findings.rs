@@ -15,6 +15,7 @@ use crate::run::rerun::Divergence;
 pub struct Findings {
     pub version: u32,
     pub budget: Vec<Limit>,
+    pub budget_f32: Vec<Limit>,
     /// Worst first.
     pub results: Vec<ResultLine>,
     /// What matters most comes first.
@@ -82,6 +83,9 @@ pub struct Cause {
     pub suggestions: Vec<Suggestion>,
     /// Why there are none, if the problem is to blame.
     pub limit: Option<String>,
+    /// Whether the result is an `f32`, and its budget asks for more than an `f32` holds.
+    #[serde(skip)]
+    pub is_beyond_single: bool,
 }
 
 #[derive(Serialize)]

@@ -11,6 +11,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
+use twofold::Tf32;
+
 use self::baseline::Baseline;
 use self::code::Code;
 pub use self::findings::{Branch, Cause, Findings, Replacement, ResultLine, Status, Suggestion};
@@ -18,8 +20,9 @@ use self::findings::{KeptPlain, cause_of, culprit};
 use self::policy::Policy;
 use crate::build::plan::Plan;
 use crate::options::Options;
+use crate::protocol::settings::Rule;
 use crate::run::Run;
-use crate::run::journal::{Event, Place};
+use crate::run::journal::{Event, Place, Tally};
 
 /// What a run was asked to do.
 #[derive(Default)]
@@ -56,7 +59,8 @@ impl Findings {
             Default::default();
         let mut findings = Self {
             version: 1,
-            budget: policy.limits().into(),
+            budget: policy.limits().general,
+            budget_f32: policy.limits().single,
             gaps: runs.iter().flat_map(|run| gaps(run, terms)).collect(),
             kept_plain: skipped.collect(),
             operations_in_source: 0,
@@ -82,7 +86,7 @@ impl Findings {
             runs.iter().flat_map(|run| run.journal.tests.clone()).chain([String::new()]).collect();
         findings.merge(runs);
         findings.apply(policy, baseline, terms.is_saving);
-        findings.group();
+        findings.group(&policy.rules());
         if let Some(baseline) = baseline {
             let tests = if findings.branches_judged { tests } else { BTreeSet::new() };
             findings.improvements = baseline.improvements(&Baseline::of(&findings), &tests);
@@ -195,7 +199,7 @@ impl Findings {
     }
 
     /// The tallies are sorted, so the first of each group is its worst.
-    fn group(&mut self) {
+    fn group(&mut self, rules: &[Rule]) {
         let (mut lines, mut causes) = (BTreeMap::new(), BTreeMap::new());
         for (tally, status) in &self.tallies {
             let index = *lines
@@ -227,6 +231,7 @@ impl Findings {
                     result: ResultLine::of(tally),
                     suggestions: Vec::new(),
                     limit: None,
+                    is_beyond_single: is_beyond_single(tally, rules),
                 };
                 let cause =
                     causes.entry((status.rank(), &place.file, place.line)).or_insert_with(new);
@@ -299,4 +304,13 @@ fn gaps(Run { journal, divergences }: &Run, terms: &Terms) -> Vec<String> {
         gaps.push(format!("unstable branches were not judged, since {reason}"));
     }
     gaps
+}
+
+/// Whether the `f32` nearest to the true result could fail the budget too.
+fn is_beyond_single(Tally { worst, rule, .. }: &Tally, rules: &[Rule]) -> bool {
+    let budget = rule.and_then(|rule| rules[rule].limits.budget(true)).filter(|_| worst.is_single);
+    let value =
+        worst.accuracy.value.parse::<f32>().ok().filter(|value| value.is_normal()).unwrap_or(1.0);
+    let half_ulp = (value.abs().next_up() - value.abs()) / 2.0;
+    budget.is_some_and(|budget| Tf32::new(value, half_ulp).check(budget).is_err())
 }

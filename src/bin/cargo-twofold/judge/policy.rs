@@ -9,17 +9,25 @@ use super::baseline::Baseline;
 use crate::build::workspace::Workspace;
 use crate::files::normalised;
 use crate::options::Options;
-use crate::protocol::kinds::{Limit, LimitKind};
+use crate::protocol::kinds::{Limit, LimitKind, Limits};
 use crate::protocol::settings::{Rule, Scope};
 
 /// `[package.metadata.twofold]` or the workspace's, or one of the entries in it.
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct Table {
     relative: Option<f64>,
     absolute: Option<f64>,
     ulps: Option<f64>,
     digits: Option<f64>,
+    #[serde(alias = "relative_f32")]
+    relative_f32: Option<f64>,
+    #[serde(alias = "absolute_f32")]
+    absolute_f32: Option<f64>,
+    #[serde(alias = "ulps_f32")]
+    ulps_f32: Option<f64>,
+    #[serde(alias = "digits_f32")]
+    digits_f32: Option<f64>,
     path: Option<String>,
     test: Option<String>,
     reason: Option<String>,
@@ -30,18 +38,20 @@ struct Table {
 }
 
 impl Table {
-    fn limits(&self) -> Result<Vec<Limit>> {
-        let all = [
-            (LimitKind::Relative, self.relative),
-            (LimitKind::Absolute, self.absolute),
-            (LimitKind::Ulps, self.ulps),
-            (LimitKind::Digits, self.digits),
-        ];
-        let limits: Vec<_> = all
-            .into_iter()
-            .filter_map(|(kind, limit)| Some(Limit { kind, limit: limit? }))
-            .collect();
-        ensure!(limits.iter().all(|part| part.limit >= 0.0), "a budget must not be negative");
+    fn limits(&self) -> Result<Limits> {
+        let kinds = [LimitKind::Relative, LimitKind::Absolute, LimitKind::Ulps, LimitKind::Digits];
+        let given = |all: [Option<f64>; 4]| {
+            kinds
+                .into_iter()
+                .zip(all)
+                .filter_map(|(kind, limit)| Some(Limit { kind, limit: limit? }))
+                .collect()
+        };
+        let limits = Limits {
+            general: given([self.relative, self.absolute, self.ulps, self.digits]),
+            single: given([self.relative_f32, self.absolute_f32, self.ulps_f32, self.digits_f32]),
+        };
+        ensure!(limits.all().all(|part| part.limit >= 0.0), "a budget must not be negative");
         Ok(limits)
     }
 }
@@ -86,16 +96,20 @@ impl Policy {
                 })?;
             }
         }
-        let stored = baseline
-            .filter(|_| policy.general.is_empty())
-            .map(Baseline::limits)
-            .unwrap_or_default();
-        if let Some(limits) =
-            [options.budget.clone(), stored].into_iter().find(|limits| !limits.is_empty())
-        {
-            policy.general = vec![Rule { scope: Scope::default(), limits }];
+        if let Some(baseline) = baseline.filter(|_| policy.general.is_empty()) {
+            policy.set(baseline.limits());
         }
+        policy.set(options.budget.clone());
         Ok(policy)
+    }
+
+    /// Replaces the general budgets. One for `f32` alone leaves those for `f64`.
+    fn set(&mut self, limits: Limits) {
+        if !limits.general.is_empty() || self.general.is_empty() && !limits.is_empty() {
+            self.general = vec![Rule { scope: Scope::default(), limits }];
+        } else if !limits.is_empty() {
+            self.general.iter_mut().for_each(|rule| rule.limits.single = limits.single.clone());
+        }
     }
 
     fn add(&mut self, manifest: &Path, table: &serde_json::Value) -> Result<()> {
@@ -145,10 +159,9 @@ impl Policy {
 
     #[cfg(test)]
     pub fn with_budget(limit: Limit) -> Self {
-        Self {
-            general: vec![Rule { scope: Scope::default(), limits: vec![limit] }],
-            ..Self::default()
-        }
+        let mut policy = Self::default();
+        policy.set(Limits { general: vec![limit], single: Vec::new() });
+        policy
     }
 
     pub fn rules(&self) -> Vec<Rule> {
@@ -161,7 +174,7 @@ impl Policy {
     }
 
     /// The budget of the workspace as a whole.
-    pub fn limits(&self) -> &[Limit] {
-        self.general.first().map_or(&[], |rule| &rule.limits)
+    pub fn limits(&self) -> Limits {
+        self.general.first().map(|rule| rule.limits.clone()).unwrap_or_default()
     }
 }

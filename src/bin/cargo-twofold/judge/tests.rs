@@ -24,6 +24,7 @@ pub fn result(line: u32, digits: u32, blame: &[(Role, u32)]) -> Vec<Record> {
         correct_digits: digits,
         digits_lost: 16 - digits,
         fails_budget,
+        ..Accuracy::default()
     };
     let counts = Counts { all: 1, over_budget: fails_budget.into(), unknown: 0 };
     let part = |&(role, near): &(Role, u32)| Blame {

@@ -134,10 +134,13 @@ impl Writer<'_> {
         let result = &cause.result;
         let worst = &result.worst.accuracy;
         let mut title = match worst.correct_digits {
+            digits if worst.exact.is_some() => {
+                format!("a result has {}", counted(digits, "correct digit"))
+            }
             _ if worst.error.is_nan() || worst.uncertainty.is_infinite() => {
                 "a result has an unknown error".into()
             }
-            digits if worst.uncertainty > worst.error.abs() => {
+            digits if worst.uncertainty > worst.error.abs() || worst.doubt.is_some() => {
                 format!("a result may have only {}", counted(digits, "correct digit"))
             }
             digits => format!("a result has {}", counted(digits, "correct digit")),
@@ -146,11 +149,14 @@ impl Writer<'_> {
             title += &format!(", and had {} in the baseline", digits.floor());
         }
         let mut own = format!("{} {}", result.kind, worst.value);
-        if !worst.error.is_nan() {
+        if worst.error.is_finite() {
             own += &format!(", with error {:.3e}", worst.error);
             if worst.uncertainty > worst.error.abs() / 100.0 {
                 own += &format!(" ± {:.1e}", worst.uncertainty);
             }
+        }
+        if let Some(exact) = &worst.exact {
+            own += &format!(", and should be {exact}");
         }
         if cause.count > 1 {
             own += &format!(", the worst of {}", cause.count);
@@ -175,10 +181,17 @@ impl Writer<'_> {
             ResultKind::Unpacked => Some("its bits are taken apart, so it is judged here".into()),
             _ => None,
         });
-        if result.worst.blame.iter().any(|blame| matches!(blame.role, Role::Unseen | Role::Bits)) {
+        if let Some(doubt) = worst.doubt {
             diagnostic
                 .notes
-                .push("to take what the call returns as exact, name its file in --skip".into());
+                .push(format!("more precision cannot settle it, since {}", doubt.reason()));
+            diagnostic.notes.push(doubt.remedy().into());
+        }
+        if cause.is_beyond_single {
+            let remedy = "give it one of its own, as with --relative-f32 1e-4";
+            diagnostic.notes.push(format!(
+                "the budget asks for more than the 7 digits that an f32 has; {remedy}"
+            ));
         }
         diagnostic
     }
@@ -186,6 +199,11 @@ impl Writer<'_> {
     fn of_branches(&mut self, group: &[&Branch]) -> Diagnostic {
         let (divergence, first) = (&group[0].divergence, &group[0].divergence.branches[0]);
         let title = match &divergence.unknown {
+            Some(reason) if first.doubt.is_some() => {
+                format!(
+                    "a branch cannot be decided, and the other way changes the outcome: {reason}"
+                )
+            }
             Some(reason) => {
                 format!("rounding decided a branch, and the effect is unknown: {reason}")
             }
@@ -203,7 +221,8 @@ impl Writer<'_> {
         };
         for (index, flip) in divergence.branches.iter().take(3).enumerate() {
             let remark = format!(
-                "exact arithmetic answers {} the other way{}",
+                "exact arithmetic {} {} the other way{}",
+                if flip.doubt.is_some() { "may answer" } else { "answers" },
                 flip.example,
                 if index > 0 { " too" } else { "" }
             );
@@ -216,6 +235,7 @@ impl Writer<'_> {
             );
         }
         self.blame(&mut diagnostic, &first.blame);
+        diagnostic.notes.extend(first.doubt.map(|doubt| doubt.remedy().into()));
         if divergence.unknown.is_none() {
             let signed = |sign: char, lines: &[String]| {
                 lines.iter().map(|line| format!("\n{sign} {line}")).collect::<String>()

@@ -13,11 +13,12 @@ use crate::run::journal::Place;
 pub const DETAILED: [usize; 2] = [10, 5];
 const ROWS: usize = 10;
 
-const EVENTS: [(EventKind, &str); 6] = [
+const EVENTS: [(EventKind, &str); 7] = [
     (
         EventKind::Branch,
         "unstable branches: exact arithmetic goes the other way, and digits are counted along the way taken",
     ),
+    (EventKind::Undecided, "branches that cannot be decided"),
     (EventKind::Overflow, "overflow"),
     (EventKind::Underflow, "underflow"),
     (EventKind::NaN, "NaN"),
@@ -32,7 +33,7 @@ fn row(figure: impl ToString, place: &Place, remark: String) -> Row {
 }
 
 fn digits(result: &ResultLine) -> String {
-    if result.worst.accuracy.error.is_nan() {
+    if result.worst.accuracy.error.is_nan() && result.worst.accuracy.exact.is_none() {
         "?".into()
     } else {
         result.worst.accuracy.correct_digits.to_string()
@@ -156,7 +157,10 @@ fn summary(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -
         lines.push(format!("digits cover the whole run; blame reaches back {reach} operations in full, and is sampled beyond"));
     }
     if !findings.branches_judged
-        && findings.events.iter().any(|event| event.kind == EventKind::Branch)
+        && findings
+            .events
+            .iter()
+            .any(|event| matches!(event.kind, EventKind::Branch | EventKind::Undecided))
     {
         lines.push(format!(
             "the unstable branches were not judged: {} does that",
@@ -164,9 +168,14 @@ fn summary(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -
         ));
     }
     if findings.is_gated {
-        let budget: Vec<_> = findings.budget.iter().map(Limit::to_string).collect();
-        let at =
-            if budget.is_empty() { String::new() } else { format!(", at {}", budget.join(" or ")) };
+        let parts =
+            |limits: &[Limit]| limits.iter().map(Limit::to_string).collect::<Vec<_>>().join(" or ");
+        let at = match (&findings.budget[..], &findings.budget_f32[..]) {
+            ([], []) => String::new(),
+            (general, []) => format!(", at {}", parts(general)),
+            ([], single) => format!(", at {} for f32", parts(single)),
+            (general, single) => format!(", at {}, and {} for f32", parts(general), parts(single)),
+        };
         lines.push(format!(
             "{} over budget and {} unknown{at}",
             sum(|result| result.over_budget),

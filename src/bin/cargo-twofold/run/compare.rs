@@ -49,7 +49,7 @@ impl<'a> Reference<'a> {
             .rfind(|rule| rule.scope.path.is_empty() && rule.scope.test.is_empty());
         general
             .or(self.settings.rules.first())
-            .and_then(|rule| rule.budget())
+            .and_then(|rule| rule.limits.budget(true))
             .unwrap_or(half_the_digits(true))
     }
 
@@ -81,7 +81,7 @@ impl<'a> Reference<'a> {
 
     fn differ(&self, plain: &Listed, other: &Listed) -> bool {
         let budget = match plain.rule {
-            Some(rule) => self.settings.rules[rule].budget(),
+            Some(rule) => self.settings.rules[rule].limits.budget(plain.is_single),
             None => self.settings.rules.is_empty().then(|| half_the_digits(plain.is_single)),
         };
         if plain.value.to_bits() == other.value.to_bits()

@@ -13,7 +13,7 @@ use anyhow::{Context, Result};
 use super::journal::Journal;
 use crate::build::plan::Plan;
 use crate::protocol::journal;
-use crate::protocol::settings::{self, Settings};
+use crate::protocol::settings::{self, Course, Settings};
 use crate::system;
 
 /// Of a run that does not end, no more output than this is read.
@@ -155,11 +155,10 @@ impl<'a> Program<'a> {
         Ok(names.find(|name| name.replace("r#", "") == test).unwrap_or(test).into())
     }
 
-    /// `precise` is as in [`Settings`].
     pub fn repeat(
         &self,
         arguments: &[OsString],
-        precise: Option<Vec<u32>>,
+        precise: Option<Course>,
         limit: Duration,
     ) -> Result<Outcome> {
         let settings = Settings { lists_results: true, precise, ..self.plan.settings.clone() };

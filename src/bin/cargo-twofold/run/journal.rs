@@ -11,7 +11,7 @@ use twofold::trace::__private::{Op, shown};
 
 use crate::protocol::blame::{Accuracy, Role, Severity};
 use crate::protocol::journal;
-use crate::protocol::kinds::{EventKind, ResultKind};
+use crate::protocol::kinds::{Doubt, EventKind, ResultKind};
 use crate::protocol::record::{self, Module, Owner, Record, SiteId};
 pub use crate::protocol::record::{Listed, Place};
 
@@ -47,6 +47,12 @@ pub struct Worst {
 }
 
 impl Worst {
+    /// By this a process replaces the worst of a tally.
+    fn standing(&self) -> (bool, bool, f64) {
+        let fails = self.accuracy.fails_budget;
+        (fails, fails && self.accuracy.doubt.is_none(), self.relative)
+    }
+
     pub fn severity(&self) -> Severity {
         self.accuracy.severity(self.relative)
     }
@@ -108,6 +114,13 @@ pub struct Flip {
     pub example: String,
     /// Whether it only ever ended a loop that was converging.
     pub is_converging: bool,
+    /// Why it cannot be decided. Without that, the true answer is the other.
+    pub doubt: Option<Doubt>,
+    #[serde(skip)]
+    pub is_settled: bool,
+    /// Where an infinity or a NaN in it arose.
+    #[serde(skip)]
+    pub fault: Option<SiteId>,
     /// That of its less accurate operand.
     pub blame: Vec<Blame>,
 }
@@ -259,9 +272,7 @@ impl Journal {
                 };
                 match tallies.get_mut(&tally) {
                     // After a fork, two processes add to one tally.
-                    Some(tally)
-                        if worst.severity() < tally.worst.severity()
-                            && tally.worst.accuracy != Accuracy::default() => {}
+                    Some(tally) if worst.standing() < tally.worst.standing() => {}
                     Some(tally) => tally.worst = worst,
                     None => drop(self.gaps.insert("the record of a result is missing".into())),
                 }
@@ -285,24 +296,32 @@ impl Journal {
         }
     }
 
-    fn add_flip(
-        &mut self,
-        record::Flip { near, own, is_converging, operation, example, blame }: record::Flip,
-    ) {
-        if let Some(known) = self.flips.iter_mut().find(|known| known.site == near) {
+    fn add_flip(&mut self, flip: record::Flip) {
+        let record::Flip { near, own, is_converging, is_settled, doubt, operation, example, blame } =
+            flip;
+        let is_same =
+            |known: &&mut Flip| known.site == near && known.doubt.is_some() == doubt.is_some();
+        if let Some(known) = self.flips.iter_mut().find(is_same) {
             known.is_converging &= is_converging;
             return;
         }
-        let place = self.place(near).unwrap_or_default();
-        let via = self.via(near, own);
+        let is_fault = |part: &&record::Blame| {
+            matches!(
+                part.role,
+                Role::Overflow | Role::Underflow | Role::NaN | Role::Domain | Role::Uncertain
+            )
+        };
         self.flips.push(Flip {
             site: near,
-            place,
-            via,
+            place: self.place(near).unwrap_or_default(),
+            via: self.via(near, own),
+            fault: blame.iter().find(is_fault).map(|part| part.near),
+            blame: self.blame(blame),
             operation,
             example,
             is_converging,
-            blame: self.blame(blame),
+            is_settled,
+            doubt,
         });
     }
 }

@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 use super::compare::Reference;
 use super::execute::{Outcome, Program};
 use super::journal::Flip;
+use crate::protocol::kinds::Doubt;
+use crate::protocol::settings::Course;
 use crate::system;
 
 /// So many branches are tried alone, to find the ones that cause a difference.
@@ -20,7 +22,7 @@ const MOST_SUSPECTS: usize = 12;
 const MOST_LINES: usize = 6;
 
 /// What changes when a branch goes the exact way.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Divergence {
     /// Empty for a program.
     pub test: String,
@@ -30,6 +32,8 @@ pub struct Divergence {
     pub precise: Vec<String>,
     /// Why the effect is not known, if it is not.
     pub unknown: Option<String>,
+    /// Whether only a replay could decide some branch of its test.
+    pub has_settled: bool,
 }
 
 fn time_limit(plain: Duration) -> Duration {
@@ -69,22 +73,81 @@ fn judge(
     arguments: &[OsString],
     plain: &Outcome,
 ) -> Result<Vec<Divergence>> {
-    let (flips, limit) = (&plain.journal.flips, time_limit(plain.time));
     ensure!(plain.status.is_some(), "a repeat of the plain run did not end in time");
-    if flips.is_empty() {
-        return Ok(Vec::new());
-    }
-    let blank = Divergence {
-        test: test.into(),
-        branches: Vec::new(),
-        plain: Vec::new(),
-        precise: Vec::new(),
-        unknown: None,
+    let (flips, doubts): (Vec<_>, Vec<_>) =
+        plain.journal.flips.iter().cloned().partition(|flip| flip.doubt.is_none());
+    let has_settled = flips.iter().any(|flip| flip.is_settled);
+    let blank = Divergence { test: test.into(), has_settled, ..Divergence::default() };
+    let found = if flips.is_empty() {
+        Vec::new()
+    } else {
+        follow(program, arguments, plain, &flips, blank.clone())?
     };
-    let (mut reference, precise) = (
-        Reference::new(plain, &program.plan.settings, program.plan.is_test),
-        program.repeat(arguments, Some(Vec::new()), limit)?,
-    );
+    if !found.is_empty() || doubts.is_empty() || system::was_interrupted() {
+        return Ok(found);
+    }
+    Ok(try_doubts(program, arguments, plain, &doubts)?
+        .map(|doubt| {
+            let reason = doubt.doubt.map_or("", Doubt::reason);
+            Divergence { branches: vec![doubt.clone()], unknown: Some(reason.into()), ..blank }
+        })
+        .into_iter()
+        .collect())
+}
+
+/// A branch that cannot be decided, and that changes the outcome if it goes the other way.
+fn try_doubts<'a>(
+    program: &Program<'_>,
+    arguments: &[OsString],
+    plain: &Outcome,
+    doubts: &'a [Flip],
+) -> Result<Option<&'a Flip>> {
+    /// So many are tried alone.
+    const MOST_ALONE: usize = 3;
+    let mut reference = Reference::new(plain, &program.plan.settings, program.plan.is_test);
+    let contrary = |doubts: &[Flip]| {
+        let course = Course {
+            contrary: doubts.iter().map(|doubt| doubt.site).collect(),
+            ..Course::default()
+        };
+        program.repeat(arguments, Some(course), Duration::from_secs(1) + 3 * plain.time)
+    };
+    let matters = |reference: &Reference<'_>, other: &Outcome| {
+        let is_converging = doubts.iter().all(|doubt| doubt.is_converging);
+        !reference.hunks(other).iter().all(|hunk| hunk.is_count && is_converging)
+    };
+    let other = contrary(doubts)?;
+    if !matters(&reference, &other) {
+        return Ok(None);
+    }
+    let is_steady =
+        reference.learn_noise(&program.repeat(arguments, None, time_limit(plain.time))?).is_ok();
+    if is_steady && !matters(&reference, &other) {
+        return Ok(None);
+    }
+    for doubt in doubts.iter().take(if is_steady && doubts.len() > 1 { MOST_ALONE } else { 0 }) {
+        if matters(&reference, &contrary(std::slice::from_ref(doubt))?) {
+            return Ok(Some(doubt));
+        }
+    }
+    Ok(doubts.last())
+}
+
+/// What changes when `flips` go the exact way.
+fn follow(
+    program: &Program<'_>,
+    arguments: &[OsString],
+    plain: &Outcome,
+    flips: &[Flip],
+    blank: Divergence,
+) -> Result<Vec<Divergence>> {
+    let limit = time_limit(plain.time);
+    let mut reference = Reference::new(plain, &program.plan.settings, program.plan.is_test);
+    let all = Course {
+        mended: flips.iter().filter_map(|flip| flip.fault).collect(),
+        ..Course::default()
+    };
+    let precise = program.repeat(arguments, Some(all), limit)?;
     let is_harmless = |reference: &Reference<'_>| {
         reference
             .hunks(&precise)
@@ -114,7 +177,12 @@ fn judge(
     for flip in
         flips.iter().take(if flips.len() > 1 && !hunks.is_empty() { MOST_SUSPECTS } else { 0 })
     {
-        let alone = program.repeat(arguments, Some(vec![flip.site]), limit)?;
+        let course = Course {
+            followed: vec![flip.site],
+            mended: flip.fault.into_iter().collect(),
+            contrary: Vec::new(),
+        };
+        let alone = program.repeat(arguments, Some(course), limit)?;
         effects.push((flip, reference.hunks(&alone)));
     }
     let mut by_cause = BTreeMap::new();

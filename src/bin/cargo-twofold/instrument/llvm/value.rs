@@ -48,7 +48,7 @@ opcodes! {
     Ret LLVMRet  Call LLVMCall  Invoke LLVMInvoke  Phi LLVMPHI  Select LLVMSelect  Freeze LLVMFreeze  LandingPad LLVMLandingPad
     FNeg LLVMFNeg  FAdd LLVMFAdd  FSub LLVMFSub  FMul LLVMFMul  FDiv LLVMFDiv  FRem LLVMFRem  FCmp LLVMFCmp
     Add LLVMAdd  Sub LLVMSub  Shl LLVMShl  LShr LLVMLShr  And LLVMAnd  Or LLVMOr  Xor LLVMXor
-    AShr LLVMAShr  Mul LLVMMul  UDiv LLVMUDiv  SDiv LLVMSDiv  URem LLVMURem  SRem LLVMSRem  ICmp LLVMICmp  Switch LLVMSwitch
+    AShr LLVMAShr  Mul LLVMMul  UDiv LLVMUDiv  SDiv LLVMSDiv  URem LLVMURem  SRem LLVMSRem  ICmp LLVMICmp  Switch LLVMSwitch  Unreachable LLVMUnreachable
     Alloca LLVMAlloca  Load LLVMLoad  Store LLVMStore  CmpXchg LLVMAtomicCmpXchg  AtomicRmw LLVMAtomicRMW
     Trunc LLVMTrunc  ZExt LLVMZExt  SExt LLVMSExt  BitCast LLVMBitCast  PtrToInt LLVMPtrToInt  IntToPtr LLVMIntToPtr
     FPToUI LLVMFPToUI  FPToSI LLVMFPToSI  UIToFP LLVMUIToFP  SIToFP LLVMSIToFP  FPTrunc LLVMFPTrunc  FPExt LLVMFPExt

@@ -5,8 +5,10 @@ use twofold::trace::__private::Op;
 
 use super::function::Function;
 use super::known::{Argument, Model, is_operation};
-use crate::instrument::llvm::{Opcode, Shape, Type, Value};
-use crate::protocol::hooks::{BitOp, Hook, Operator, Precision, Rounding};
+use crate::instrument::llvm::{Block, Opcode, Shape, Type, Value};
+use crate::instrument::source::Role;
+use crate::protocol::hooks::predicate::{EQUAL, IS_ASSERTED, ORDERED, UNORDERED};
+use crate::protocol::hooks::{BitOp, Cast, Hook, Operator, Precision, Rounding};
 
 fn width(ty: Type<'_>) -> Precision {
     if ty.lanes().0.shape() == Shape::Single { Precision::Single } else { Precision::Double }
@@ -14,6 +16,23 @@ fn width(ty: Type<'_>) -> Precision {
 
 fn has_float_lanes(value: Value<'_>) -> bool {
     value.ty().lanes().0.is_float()
+}
+
+/// Whether one answer of the comparison leads to a panic without another branch.
+fn is_asserted(comparison: Value<'_>) -> bool {
+    /// Formatting the message takes a block for each call.
+    const MOST_BLOCKS: usize = 32;
+    fn next<'c>(last: &Value<'c>) -> Option<Value<'c>> {
+        let is_straight = last.opcode() == Opcode::Invoke || last.successors().count() == 1;
+        last.successors().next().filter(|_| is_straight).map(Block::terminator)
+    }
+    let ends = |block: Block<'_>| {
+        std::iter::successors(Some(block.terminator()), next)
+            .take(MOST_BLOCKS)
+            .any(|last| last.opcode() == Opcode::Unreachable)
+    };
+    let branches = comparison.users().into_iter().filter(|user| *user == user.block().terminator());
+    branches.filter(|branch| !branch.is_call()).flat_map(Value::successors).any(ends)
 }
 
 /// An operand: a scalar or a vector, and its twin.
@@ -233,7 +252,16 @@ impl<'c> Function<'_, '_, 'c> {
         if sides.iter().all(|side| side.1.is_none()) {
             return;
         }
-        let (context, predicate) = (self.context(""), llvm.half_word(comparison.float_predicate()));
+        let context = self.context("");
+        let mut predicate = comparison.float_predicate();
+        // A number can differ from itself only by being a NaN.
+        if comparison.operand(0) == comparison.operand(1) {
+            predicate = predicate & UNORDERED | if predicate & EQUAL == 0 { 0 } else { ORDERED };
+        }
+        if self.role == Role::Test && is_asserted(comparison) {
+            predicate |= IS_ASSERTED;
+        }
+        let predicate = llvm.half_word(predicate);
         let answers =
             (0..comparison.ty().lanes().1).fold(comparison.ty().zero(), |whole, index| {
                 let [(a, a_twin), (b, b_twin)] = sides.map(|side| self.lane(side, index));
@@ -254,12 +282,15 @@ impl<'c> Function<'_, '_, 'c> {
     pub fn cast_to_integer(&mut self, cast: Value<'c>, rounding: Rounding, lanes: u32) {
         let operand @ (value, Some(_)) = self.operand(cast.operand(0)) else { return };
         let context = self.context("");
-        let rounding = self.pass.llvm.half_word(rounding as u32);
+        let name = if cast.is_call() { cast.callee().name() } else { String::new() };
+        let is_signed = cast.opcode() != Opcode::FPToUI
+            && !["fptoui", "2u"].iter().any(|part| name.contains(part));
+        let bits = 8 * self.pass.module.size(cast.ty().lanes().0) as u16;
+        let how = self.pass.llvm.half_word(Cast { rounding, is_signed, bits }.as_half_word());
         let seen = (0..lanes).fold(value, |whole, index| {
             let (x, twin) = self.lane(operand, index);
-            let seen = self
-                .pass
-                .call(Hook::Cast(width(x.ty())), &[self.channel, context, twin, rounding, x]);
+            let seen =
+                self.pass.call(Hook::Cast(width(x.ty())), &[self.channel, context, twin, how, x]);
             self.build().with_lane(whole, index, seen)
         });
         cast.set_operand(0, seen);

@@ -1,0 +1,107 @@
+//! A thread's replays, and the work that they may take.
+
+use std::cmp::Ordering;
+
+use twofold::trace::__private::{self as rules, Replay, Settled};
+
+use crate::blame::tape::Tape;
+use crate::protocol::kinds::Doubt;
+use crate::protocol::twin::Number;
+
+/// A test or a thread starts with this much work, which takes about a second.
+const FIRST_ALLOWANCE: i64 = 2_000_000;
+
+/// It earns one more unit for so many of its operations, which adds about a tenth to their time.
+const OPERATIONS_PER_UNIT: usize = 200;
+
+/// A result that has already failed gets only a better account, so it must leave this much.
+const KEPT_FOR_VERDICTS: i64 = FIRST_ALLOWANCE * 9 / 10;
+
+pub struct Settler {
+    replay: Replay,
+    /// The operations that have been paid for.
+    paid: usize,
+}
+
+impl Default for Settler {
+    fn default() -> Self {
+        Self { replay: Replay::with_allowance(FIRST_ALLOWANCE), paid: 0 }
+    }
+}
+
+fn doubt(doubt: rules::Doubt) -> Doubt {
+    match doubt {
+        rules::Doubt::Unseen => Doubt::Unseen,
+        rules::Doubt::Reach => Doubt::Reach,
+        rules::Doubt::Coarse => Doubt::Coarse,
+        rules::Doubt::Work => Doubt::Work,
+        rules::Doubt::Precision => Doubt::Precision,
+    }
+}
+
+impl Settler {
+    pub fn begin_test(&mut self, tape: &Tape) {
+        self.replay.allowance = FIRST_ALLOWANCE;
+        self.paid = tape.len();
+    }
+
+    fn earn(&mut self, tape: &Tape) -> &mut Replay {
+        let units = (tape.len() - self.paid) / OPERATIONS_PER_UNIT;
+        self.paid += units * OPERATIONS_PER_UNIT;
+        self.replay.allowance += units as i64;
+        &mut self.replay
+    }
+
+    pub fn has_work_to_spare(&mut self, tape: &Tape) -> bool {
+        self.earn(tape).allowance > KEPT_FOR_VERDICTS
+    }
+
+    /// With why it is rough, if it is.
+    pub fn settle(
+        &mut self,
+        tape: &Tape,
+        number: &Number,
+        is_single: bool,
+    ) -> Result<(Settled, Option<Doubt>), Doubt> {
+        let settled = self.earn(tape).settle(
+            tape,
+            tape.operand(number, is_single),
+            number.carried.value,
+            is_single,
+        );
+        settled.map(|settled| (settled, settled.doubt.map(doubt))).map_err(doubt)
+    }
+
+    /// The order of the true numbers. The replay is asked only if the bounds do not tell.
+    pub fn order(
+        &mut self,
+        tape: &Tape,
+        sides: &[Number; 2],
+        is_single: bool,
+    ) -> Result<Option<Ordering>, Doubt> {
+        let [a, b] = sides.map(|side| side.carried);
+        if let Some(order) = a.certain_order(b) {
+            return Ok(order);
+        }
+        if a.radius + b.radius < f64::INFINITY && tape.are_computed_alike(sides, is_single) {
+            return Ok(Some(Ordering::Equal));
+        }
+        let operands = sides.each_ref().map(|side| tape.operand(side, is_single));
+        self.earn(tape).order(tape, operands, [a.value, b.value], is_single).map_err(doubt)
+    }
+
+    /// How far the true number could move if each long literal behind it were what it approximates.
+    pub fn leeway(&mut self, tape: &Tape, number: &Number) -> f64 {
+        /// A step of the sweep is so many times as quick as one of a replay.
+        const STEPS_PER_UNIT: usize = 16;
+        if self.earn(tape).allowance < 0 {
+            return 0.0;
+        }
+        let (constants, steps) = tape.constants_behind(number);
+        self.replay.allowance -= 1 + (steps / STEPS_PER_UNIT) as i64;
+        let shares = constants.iter().map(|(constant, influence)| {
+            influence.abs() * self.replay.vagueness(constant.carried, constant.mark.is_single())
+        });
+        shares.sum()
+    }
+}

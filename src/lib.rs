@@ -30,7 +30,8 @@
 //! `std` is the default, and brings `trace` and the run-time choice of [`Backend`]. Without it, `alloc`
 //! brings `matrix`. num-traits is always on. `approx`, `bytemuck`, `faer`, `half`, `nalgebra`, `ndarray`,
 //! `num-complex`, `proptest`, `quickcheck`, `rand`, `rayon`, `rug`, `serde`, `simba` and `sprs` each add
-//! support for the crate of that name. `cli` builds the command.
+//! support for the crate of that name. With `settle`, `trace::judge` replays at higher precision what its
+//! bounds leave open. `cli` builds the command.
 #![no_std]
 
 #[cfg(feature = "alloc")]

@@ -8,7 +8,9 @@ use crate::workspace::Workspace;
 #[ignore = "needs TWOFOLD_CORPORA"]
 fn each_case_has_its_right_outcome() {
     let cases = Path::new(&std::env::var("TWOFOLD_CORPORA").unwrap()).join("../cases");
-    let rows: [(&str, &str, i32, &[&str]); 10] = [
+    let rows: [(&str, &str, i32, &[&str]); 12] = [
+        ("arch", "run --relative 1e-9 --rerun", 1, &["+ inside: false"]),
+        ("antipodes", "run --relative 1e-9", 1, &["printed NaN, and should be 20015114.44"]),
         (
             "deviation",
             "run --relative 1e-9",

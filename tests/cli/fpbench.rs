@@ -96,7 +96,8 @@ fn no_verdict_is_wrong() {
         }
         println!("{profile} {counts:?}");
         assert!(
-            counts.values().sum::<usize>() == truths.len() && counts["unknown"] * 25 < truths.len()
+            counts.values().sum::<usize>() == truths.len()
+                && counts.get("unknown").is_none_or(|unknown| unknown * 500 < truths.len())
         );
     }
 }

@@ -107,8 +107,8 @@ fn fate(op: BitOp, format: Format, own: u64, other: u64, result: u64) -> Fate {
             Fate::Scaled(scale)
         }
         BitOp::Or | BitOp::Xor | BitOp::Add | BitOp::Sub | BitOp::Mix => Fate::Mixed,
-        BitOp::ShiftRight if other + 1 >= format.width.into() => Fate::Gone,
-        BitOp::ShiftRight if other >= format.fraction_bits.into() => Fate::Exponent,
+        BitOp::ShiftRight if other + 1 >= u64::from(format.width) => Fate::Gone,
+        BitOp::ShiftRight if other >= u64::from(format.fraction_bits) => Fate::Exponent,
         BitOp::ShiftRight => Fate::Unpacked { dropped: own & ((1 << other) - 1) },
         BitOp::ShiftLeft | BitOp::Truncate | BitOp::Other => Fate::Unpacked { dropped: 0 },
     }

@@ -48,6 +48,8 @@ pub const ITS_CONSTANT: u16 = SLOTS as u16;
 const SLOTS: usize = 1 << (Mark::ID_BITS - 1);
 /// The id of every cause that finds the table full.
 const SOMEWHERE: u16 = 1;
+/// The ids below this are left to the codes of faults.
+const FIRST_SLOT: usize = 16;
 static CAUSES: [AtomicU64; SLOTS] = [const { AtomicU64::new(0) }; SLOTS];
 
 impl Cause {
@@ -83,7 +85,8 @@ impl Cause {
 
     #[inline(always)]
     fn slot(self) -> usize {
-        ((self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize).max(2)
+        ((self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize)
+            .max(FIRST_SLOT)
     }
 
     /// Its id, if that is in one of the first two slots for it.
@@ -115,8 +118,7 @@ impl Cause {
                 .is_none_or(|other| other == self.0),
             other => other == self.0,
         };
-        let mut slots =
-            (0..32).map(|step| self.slot() ^ step).filter(|&slot| slot > usize::from(SOMEWHERE));
+        let mut slots = (0..32).map(|step| self.slot() ^ step).filter(|&slot| slot >= FIRST_SLOT);
         slots.find(is_taken).filter(|_| self.0 != 0).map_or(SOMEWHERE, |slot| slot as u16)
     }
 }

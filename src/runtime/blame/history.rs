@@ -96,22 +96,13 @@ impl Tape {
             .then_some(latest)
     }
 
-    /// Whether two numbers with one value and one error are truly equal, as far as is quickly seen.
-    pub fn are_computed_alike(&self, [a, b]: &[Number; 2], is_single: bool) -> bool {
-        let makers =
-            || self.maker(a, is_single, self.len()).zip(self.maker(b, is_single, self.len()));
-        let mut fuel = LONGEST_COMPARISON;
-        a.carried.value.to_bits() == b.carried.value.to_bits()
-            && a.carried.error == b.carried.error
-            && (a == b && a.mark.position() != 0 && !is_single
-                || makers().is_some_and(|(a, b)| self.are_alike(a, b, &mut fuel)))
-    }
-
     /// `end` is the position of the operation that uses it.
     fn operand_at(&self, number: &Number, is_single: bool, end: usize) -> Operand {
         let is_constant = number.mark.source() == 0;
-        let leaf =
-            |number: Carried, doubt| Operand::Leaf(Leaf { number, is_constant, is_single, doubt });
+        let identity = number.mark.position() as u64;
+        let leaf = |number: Carried, doubt| {
+            Operand::Leaf(Leaf { number, is_constant, is_single, identity, doubt })
+        };
         let is_unseen =
             matches!(number.fault(), Some(Role::Unseen | Role::Bits | Role::Rearranged));
         if is_unseen || is_constant || number.carried.radius == 0.0 {

@@ -41,11 +41,13 @@ impl Flags {
     pub const THIRD: Self = Self(8);
     const OWN: u32 = 15;
 
-    /// With what else tells the result from others of its value and error: its blame, and whether it is exact.
+    /// With what else tells the result from others of its value and error: its blame, its epoch, and whether it is exact.
     #[inline(always)]
     pub fn signed(self, result: &Number) -> Self {
-        let blame =
-            u32::from(result.mark.source()) | u32::from(result.mark.amplifier()) << Mark::ID_BITS;
+        let mark = result.mark;
+        let blame = u32::from(mark.source()) << (Mark::ID_BITS - 1)
+            ^ u32::from(mark.amplifier())
+            ^ (mark.epoch() as u32 * 0x0040_8101);
         Self(self.0 & Self::OWN | u32::from(result.carried.radius != 0.0) << 4 | blame << 5)
     }
 

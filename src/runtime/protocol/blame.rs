@@ -34,10 +34,12 @@ pub enum Role {
 }
 
 impl Role {
-    /// A number whose error is unknown has an index of these in place of its amplifier.
-    const FAULTS: [Self; 8] = [
-        Self::Unseen,
+    /// A number whose error is unknown has an index of these in place of its amplifier. One whose
+    /// bound overflowed in its twin still has the amplifier, which is 0, 1, or beyond these.
+    const FAULTS: [Self; 9] = [
         Self::Uncertain,
+        Self::Uncertain,
+        Self::Unseen,
         Self::Overflow,
         Self::Underflow,
         Self::NaN,

@@ -133,6 +133,11 @@ impl Number {
         self.carried.error != 0.0 || self.carried.radius != 0.0
     }
 
+    /// Whether its bound leaves room for a true zero, with some to spare, since that bound is no proof.
+    pub fn may_be_zero(&self) -> bool {
+        (self.carried.value + self.carried.error).abs() <= 64.0 * self.carried.radius
+    }
+
     /// Why its error is unknown, if it is.
     pub fn fault(&self) -> Option<Role> {
         (self.carried.radius == f64::INFINITY).then(|| Role::of_fault_code(self.mark.amplifier()))
@@ -259,10 +264,10 @@ const SAMPLE_SCALE: f64 = (1_u64 << 32) as f64;
 const SINGLE_POSITION_SHIFT: u32 = 36;
 const BELOW_SAMPLE: u64 = (1 << (SINGLE_POSITION_SHIFT + SHORT_POSITION_BITS)) - 1;
 
-/// An error that is zero or unknown tells few numbers apart. So it is stored as this NaN, with a flag for
-/// the zero and the rest of the position in its payload.
+/// An error that is unknown, zero, or the whole value tells few numbers apart. So it is stored as this NaN,
+/// whose payload says which it is, and has the rest of the position.
 const BOXED: u32 = 0x7fd0_0000;
-const BOXED_ZERO: u32 = 1 << 16;
+const BOXED_KIND_SHIFT: u32 = 16;
 
 /// The value and the error, and the top of the sample beside the mark. The sample implies the radius.
 impl Width for f32 {
@@ -285,9 +290,9 @@ impl Width for f32 {
         let mut mark = Mark(last & (Mark::WILD - 1))
             .at((last >> SINGLE_POSITION_SHIFT & SINGLE_POSITION) as usize);
         let payload = (first >> 32) as u32 ^ BOXED;
-        if payload < 2 * BOXED_ZERO {
+        if payload < 3 << BOXED_KIND_SHIFT {
             twofold::trace::__private::cold_path();
-            error = if payload & BOXED_ZERO == 0 { f64::NAN } else { 0.0 };
+            error = [f64::NAN, 0.0, -value][(payload >> BOXED_KIND_SHIFT) as usize];
             mark = mark.at(usize::from(payload as u16) << SHORT_POSITION_BITS);
         } else {
             mark.0 |= Mark::SHORT;
@@ -316,9 +321,12 @@ impl Width for f32 {
         let sample = sample.wrapping_add(if is_vanishing { BELOW_SAMPLE + 1 } else { dither })
             & !BELOW_SAMPLE;
         let position = (mark.position() as u64 & SINGLE_POSITION) << SINGLE_POSITION_SHIFT;
-        if (error == 0.0 || error.is_nan()) && carried.radius > 0.0 && mark.0 & Mark::SHORT == 0 {
-            let zero = if error == 0.0 { BOXED_ZERO } else { 0 };
-            let boxed = BOXED | zero | u32::from((mark.position() >> SHORT_POSITION_BITS) as u16);
+        let kinds = [error.is_nan(), error == 0.0, error == -carried.value as f32];
+        if (kinds[0] | kinds[1] | kinds[2]) && carried.radius > 0.0 && mark.0 & Mark::SHORT == 0 {
+            let kind = kinds.iter().take_while(|&&is_it| !is_it).count() as u32;
+            let boxed = BOXED
+                | kind << BOXED_KIND_SHIFT
+                | u32::from((mark.position() >> SHORT_POSITION_BITS) as u16);
             first = u64::from(first as u32) | u64::from(boxed) << 32;
         }
         [first, sample | position | Mark::SINGLE | mark.0 & (Mark::SINGLE - 1)]

@@ -51,7 +51,7 @@ impl Assessment {
         if assessment.verdict == Verdict::Within {
             return assessment;
         }
-        let may_be_zero = (x.value + x.error).abs() <= x.radius
+        let may_be_zero = outcome.number.may_be_zero()
             && Self::as_zero(x, outcome, budget).verdict == Verdict::Within;
         let is_open = assessment.verdict == Verdict::Unknown || may_be_zero;
         if is_open || x.radius > CLEAR * x.error.abs() && settler.has_work_to_spare(tape) {

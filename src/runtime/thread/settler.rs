@@ -2,17 +2,17 @@
 
 use std::cmp::Ordering;
 
-use twofold::trace::__private::{self as rules, Replay, Settled};
+use twofold::trace::__private::{self as rules, Carried, Replay, Settled};
 
 use crate::blame::tape::Tape;
 use crate::protocol::kinds::Doubt;
 use crate::protocol::twin::Number;
 
-/// A test or a thread starts with this much work, which takes about a second.
-const FIRST_ALLOWANCE: i64 = 2_000_000;
+/// A test or a thread starts with this much work, which takes about 0.2 s.
+const FIRST_ALLOWANCE: i64 = 4_000_000;
 
 /// It earns one more unit for so many of its operations, which adds about a tenth to their time.
-const OPERATIONS_PER_UNIT: usize = 200;
+const OPERATIONS_PER_UNIT: usize = 20;
 
 /// A result that has already failed gets only a better account, so it must leave this much.
 const KEPT_FOR_VERDICTS: i64 = FIRST_ALLOWANCE * 9 / 10;
@@ -63,6 +63,14 @@ impl Settler {
         number: &Number,
         is_single: bool,
     ) -> Result<(Settled, Option<Doubt>), Doubt> {
+        let Carried { value, error, radius, .. } = number.carried;
+        let sides = [tape.operand(number, is_single), 0.0.into()];
+        if number.may_be_zero()
+            && (error + radius).is_finite()
+            && self.earn(tape).are_equal(tape, sides)
+        {
+            return Ok((Settled { exact: 0.0, error: -value, radius: 0.0, doubt: None }, None));
+        }
         let settled = self.earn(tape).settle(
             tape,
             tape.operand(number, is_single),
@@ -83,17 +91,17 @@ impl Settler {
         if let Some(order) = a.certain_order(b) {
             return Ok(order);
         }
-        if a.radius + b.radius < f64::INFINITY && tape.are_computed_alike(sides, is_single) {
+        let operands = sides.each_ref().map(|side| tape.operand(side, is_single));
+        if a.radius + b.radius < f64::INFINITY && self.earn(tape).are_equal(tape, operands) {
             return Ok(Some(Ordering::Equal));
         }
-        let operands = sides.each_ref().map(|side| tape.operand(side, is_single));
         self.earn(tape).order(tape, operands, [a.value, b.value], is_single).map_err(doubt)
     }
 
     /// How far the true number could move if each long literal behind it were what it approximates.
     pub fn leeway(&mut self, tape: &Tape, number: &Number) -> f64 {
-        /// A step of the sweep is so many times as quick as one of a replay.
-        const STEPS_PER_UNIT: usize = 16;
+        /// A step of the sweep takes about half a unit.
+        const STEPS_PER_UNIT: usize = 2;
         if self.earn(tape).allowance < 0 {
             return 0.0;
         }

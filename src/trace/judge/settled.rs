@@ -13,10 +13,10 @@ use crate::trace::{Trace, Traced};
 use crate::{Scalar, Twofold};
 
 /// The work that a result may take, which is about a second's. A run's questions share as much.
-pub(crate) const ALLOWANCE: i64 = 2_000_000;
+pub(crate) const ALLOWANCE: i64 = 20_000_000;
 
-/// Reading a step of the tape is so many times as quick as replaying one.
-const STEPS_PER_UNIT: usize = 32;
+/// Reading the steps of the tape takes so many to a unit of work.
+const STEPS_PER_UNIT: usize = 4;
 
 /// The steps that some numbers need.
 struct Needed(WordMap<u64, Step>);
@@ -34,7 +34,13 @@ fn operand(from: Provenance, Estimate { pair, uncertainty }: Estimate, is_single
     let radius = if pair.is_known() { uncertainty } else { f64::INFINITY };
     let number = Carried { value: pair.value, error: pair.error(), radius, sample: 0.0 };
     let is_constant = matches!(from, Provenance::Constant | Provenance::Input(_));
-    Operand::Leaf(Leaf { number, is_constant, is_single, doubt: Doubt::Reach })
+    Operand::Leaf(Leaf {
+        number,
+        is_constant,
+        is_single,
+        identity: uncertainty.to_bits(),
+        doubt: Doubt::Reach,
+    })
 }
 
 /// `None` if the allowance would not cover them.
@@ -48,7 +54,7 @@ fn needed(trace: &Trace, numbers: &[Operand], allowance: &mut i64) -> Option<Nee
     }
     let mut wanted: WordMap<_, _> = numbers.iter().filter_map(id).collect();
     let mut steps = WordMap::default();
-    let most = *allowance as usize / 2;
+    let most = *allowance as usize / 20;
     trace.tape.backwards(|step| {
         if steps.len() < most && wanted.remove(&(step.index as u64)).is_some() {
             let operands = step.slots.map(|slot| {

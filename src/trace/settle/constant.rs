@@ -9,6 +9,7 @@ use dashu_int::IBig;
 
 use super::noisy::{Attempt, Machine, Noisy};
 use super::real::Real;
+use super::residue::Residue;
 use crate::math::Op;
 use crate::trace::number::carried::Carried;
 
@@ -27,7 +28,7 @@ const SINGLE: Format = Format {
     epsilon: f32::EPSILON as f64,
     least: 1.5e-45,
     long_digits: 7,
-    most_digits: 10,
+    most_digits: 9,
     largest_terms: 1e6,
 };
 const DOUBLE: Format = Format {
@@ -101,6 +102,27 @@ impl Meaning {
         }
     }
 
+    pub fn residue(&self) -> Residue {
+        let [above, below] = [&self.above, &self.below].map(|term| {
+            let bytes = term.to_le_bytes();
+            Residue::of_words(
+                bytes
+                    .chunks(8)
+                    .map(|word| word.iter().rfold(0, |high, &byte| high << 8 | u64::from(byte))),
+            )
+        });
+        let factor = if self.factor == Factor::One {
+            Residue::of(1.0)
+        } else {
+            Residue::opaque(self.factor as u64)
+        };
+        if self.is_inverse {
+            above.over(below).over(factor)
+        } else {
+            above.over(below).times(factor)
+        }
+    }
+
     pub fn value(&self, machine: &mut Machine) -> Attempt<Noisy> {
         let [above, below] =
             [&self.above, &self.below].map(|term| Real::integer(term.clone()).into());
@@ -159,6 +181,10 @@ impl Reader {
         {
             return Some(short);
         }
+        let long = self.decimal(&x, power, format.most_digits, &format);
+        if let Some(long) = long.filter(|long| self.is_near(long, &x, &tolerance)) {
+            return Some(long);
+        }
         let multiples = (0..Factor::ALL.len()).flat_map(|index| [(index, false), (index, true)]);
         for (index, is_inverse) in multiples.filter(|&multiple| multiple != (0, true)) {
             let rounder = &self.machine.plain;
@@ -177,8 +203,7 @@ impl Reader {
                 vagueness: 0.0,
             });
         }
-        self.decimal(&x, power, format.most_digits, &format)
-            .filter(|long| self.is_near(long, &x, &tolerance))
+        None
     }
 
     fn is_near(&mut self, meaning: &Meaning, x: &Real, tolerance: &Real) -> bool {

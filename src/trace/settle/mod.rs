@@ -9,6 +9,7 @@ mod functions;
 mod noisy;
 mod real;
 mod replay;
+mod residue;
 
 pub use self::noisy::Doubt;
 pub use self::replay::{History, Leaf, Operand, Replay, Settled, Step};

@@ -6,8 +6,9 @@
 use core::cmp::Ordering;
 
 use super::functions::LARGEST_POWER;
-use super::real::{Real, Rounder};
+use super::real::{Real, Rounder, mixed};
 use crate::math::Op;
+use crate::trace::analysis::word_map::WordMap;
 
 /// Why a replay could not settle a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,6 +64,16 @@ impl From<f64> for Noisy {
 }
 
 impl Noisy {
+    /// The result of an operation on `a` and `b`.
+    fn made(centre: Real, disturbed: Real, a: &Self, b: &Self) -> Self {
+        let mut least = a.least.min(b.least);
+        // Mere noise differs in size between the runs.
+        if !centre.is_zero() && centre.scale().abs_diff(disturbed.scale()) <= 1 {
+            least = least.min(centre.scale());
+        }
+        Self { centre, disturbed, least, doubt: a.doubt.or(b.doubt) }
+    }
+
     pub fn map(self, change: impl Fn(Real) -> Real) -> Self {
         Self { centre: change(self.centre), disturbed: change(self.disturbed), ..self }
     }
@@ -77,15 +88,27 @@ impl Noisy {
     }
 }
 
+/// An inverse trigonometric function takes as long as so many sines.
+const ARC_SINES: i64 = 6;
+
 /// Both runs, at one precision.
 pub(super) struct Machine {
     pub plain: Rounder,
     disturbing: Rounder,
+    /// The functions that have been computed, since programs repeat their angles.
+    known: WordMap<(u64, u64), [Real; 2]>,
+    /// The work on those that were not among them, in sines.
+    pub functions: i64,
 }
 
 impl Machine {
     pub fn new(bits: usize) -> Self {
-        Self { plain: Rounder::new(bits, false), disturbing: Rounder::new(bits, true) }
+        Self {
+            plain: Rounder::new(bits, false),
+            disturbing: Rounder::new(bits, true),
+            known: WordMap::default(),
+            functions: 0,
+        }
     }
 
     pub fn noise(&self, x: &Noisy) -> Real {
@@ -102,12 +125,7 @@ impl Machine {
     ) -> Noisy {
         let centre = step(&mut self.plain, &a.centre, &b.centre);
         let disturbed = step(&mut self.disturbing, &a.disturbed, &b.disturbed);
-        let mut least = a.least.min(b.least);
-        // Mere noise differs in size between the runs.
-        if !centre.is_zero() && centre.scale().abs_diff(disturbed.scale()) <= 1 {
-            least = least.min(centre.scale());
-        }
-        Noisy { centre, disturbed, least, doubt: a.doubt.or(b.doubt) }
+        Noisy::made(centre, disturbed, a, b)
     }
 
     pub fn add(&mut self, a: &Noisy, b: &Noisy) -> Noisy {
@@ -225,6 +243,7 @@ impl Machine {
         const FEWEST_BITS: isize = 8;
         /// No float is as large, and the library would take minutes.
         const LARGEST_ANGLE: isize = 1100;
+        const MOST_KNOWN: usize = 4096;
 
         let mut x = match op {
             Op::Sqrt | Op::Cbrt | Op::Ln => self.off(x, Real::ZERO, BELOW_ALL_FLOATS)?,
@@ -255,7 +274,21 @@ impl Machine {
                 x.least = x.least.min(-(x.centre.nearest().abs() as isize));
             }
         }
-        Ok(self.both(&x, &x, |rounder, x, _| rounder.function(op, x)))
+        if op == Op::Sqrt {
+            return Ok(self.both(&x, &x, |rounder, x, _| rounder.function(op, x)));
+        }
+        if self.known.len() > MOST_KNOWN {
+            self.known.clear();
+        }
+        let key = |x: &Real| mixed((x.hash() ^ op as u64, x.unit().to_bits()));
+        let compute = || {
+            self.functions +=
+                if matches!(op, Op::Asin | Op::Acos | Op::Atan) { ARC_SINES } else { 1 };
+            [self.plain.function(op, &x.centre), self.disturbing.function(op, &x.disturbed)]
+        };
+        let [centre, disturbed] =
+            self.known.entry((key(&x.centre), key(&x.disturbed))).or_insert_with(compute).clone();
+        Ok(Noisy::made(centre, disturbed, &x, &x))
     }
 
     fn pow(&mut self, x: &Noisy, y: &Noisy) -> Attempt<Noisy> {
@@ -272,8 +305,8 @@ impl Machine {
             .pow(&x.centre, &y.centre)
             .zip(self.disturbing.pow(&x.disturbed, &y.disturbed));
         if let Some((centre, disturbed)) = direct {
-            let power = Noisy { centre, disturbed, ..x }.after(&y);
-            return Ok(self.both(&power, &power, |_, x, _| x.clone()));
+            self.functions += if y.centre.is_integer() { 0 } else { 3 };
+            return Ok(Noisy::made(centre, disturbed, &x, &y));
         }
         let logarithm = self.function(Op::Ln, &x.clone().map(Real::abs))?;
         let exponent = self.mul(&logarithm, &y);
@@ -356,6 +389,7 @@ impl Machine {
                 self.div(&sine, &cosine)?
             }
             Op::Atan2 => {
+                self.functions += ARC_SINES;
                 // The cut is along the negative axis.
                 let across = self.off(y, Real::ZERO, BELOW_ALL_FLOATS)?;
                 let up = if across.centre.unit() > 0.0 {

@@ -139,8 +139,8 @@ impl Real {
     /// It leaves out the sign.
     pub fn hash(&self) -> u64 {
         let Self::Big(x) = self else { return 0 };
-        let words = x.significand().as_sign_words().1.iter();
-        words.fold(mixed((0, x.exponent() as u64)), |hash, &word| mixed((hash, word as u64)))
+        BuildHasherDefault::<WordHasher>::default()
+            .hash_one((x.exponent(), x.significand().as_sign_words().1))
     }
 }
 

@@ -6,6 +6,7 @@ use std::vec::Vec;
 use super::constant::{Meaning, Reader};
 use super::noisy::{Attempt, BELOW_ALL_FLOATS, Doubt, Failure, Machine, Noisy};
 use super::real::{Real, mixed};
+use super::residue::Residue;
 use crate::math::Op;
 use crate::trace::analysis::word_map::WordMap;
 use crate::trace::number::carried::Carried;
@@ -18,6 +19,7 @@ const BELOW_ALL_SINGLES: isize = -180;
 
 /// So many bits of steps are remembered at each precision.
 const MOST_REMEMBERED_BITS: usize = 1 << 25;
+const MOST_RESIDUES: usize = 1 << 16;
 
 /// A number that no known step made.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +30,8 @@ pub struct Leaf {
     pub is_constant: bool,
     /// Whether it is an `f32`.
     pub is_single: bool,
+    /// Tells it from other numbers of its value and error.
+    pub identity: u64,
     /// Why no more is known of it.
     pub doubt: Doubt,
 }
@@ -52,8 +56,16 @@ impl From<f64> for Operand {
             number: Carried::exact(x),
             is_constant: false,
             is_single: false,
+            identity: 0,
             doubt: Doubt::Reach,
         })
+    }
+}
+
+impl Operand {
+    /// That of its step.
+    pub fn id(&self) -> Option<u64> {
+        if let Self::Step { id, .. } = *self { Some(id) } else { None }
     }
 }
 
@@ -95,28 +107,59 @@ struct Rung {
 /// Remembers what it has computed, so that the next question costs only its new steps.
 #[derive(Default)]
 pub struct Replay {
-    /// The work that is left. Its unit is a sum at the lowest precision.
+    /// The work that is left. Its unit takes about 50 ns.
     pub allowance: i64,
     rungs: Vec<Rung>,
+    residues: WordMap<u64, Residue>,
     reader: Option<Reader>,
     meanings: WordMap<(u64, u64), Option<Meaning>>,
 }
 
-/// The work of an operation, as timed.
+// The work of each part, as timed. Residues settle so much that they are charged half of theirs.
+const STEP_COST: i64 = 1;
+const OPAQUE_RESIDUE_COST: i64 = 5;
+const READING_COST: i64 = 1000;
+
+/// That of an operation, apart from the elementary functions that it calls.
 fn cost(op: Op, bits: usize) -> i64 {
-    use Op::*;
     let size = (bits / RUNGS[0]) as i64;
     match op {
-        Add | Sub | Neg | Abs | Convert | Fold | Midpoint | Copysign | Signum => 1 + size / 8,
-        Mul | MulAdd | Min | Max | Clamp | AbsSub => 1 + size * size / 12,
-        Div | Floor | Ceil | Trunc | Round | RoundTiesEven | Fract => 2 + size * size / 6,
-        Sqrt | Hypot | Rem | RemEuclid | DivEuclid | ToDegrees | ToRadians => 4 + size * size / 3,
-        _ => 100 * size + 30 * size * size,
+        Op::Add | Op::Sub | Op::Neg | Op::Abs | Op::Convert | Op::Fold => 20 + 2 * size,
+        Op::Mul => 16 + 2 * size + size * size / 2,
+        _ => 25 + 10 * size + size * size,
     }
 }
 
-/// That of finding what a constant means.
-const READING_COST: i64 = 100;
+fn function_cost(bits: usize) -> i64 {
+    let size = (bits / RUNGS[0]) as i64;
+    2500 * size + 250 * size * size
+}
+
+/// Visits each step that `last` needs and that is not known: once without it on the way down, and once
+/// after its operands. A history is far deeper than a stack.
+fn walk<State>(
+    state: &mut State,
+    history: &impl History,
+    last: u64,
+    is_known: impl Fn(&State, u64) -> bool,
+    mut visit: impl FnMut(&mut State, u64, Option<Step>) -> Attempt<()>,
+) -> Attempt<()> {
+    let mut pending = Vec::from([(last, None)]);
+    while let Some((id, step)) = pending.pop() {
+        if is_known(state, id) {
+            continue;
+        }
+        visit(state, id, step)?;
+        if step.is_none() {
+            let step = history.step(id);
+            pending.push((id, Some(step)));
+            for operand in &step.operands[..step.op.arity()] {
+                pending.extend(operand.id().map(|id| (id, None)));
+            }
+        }
+    }
+    Ok(())
+}
 
 impl Replay {
     /// One that may do so much work.
@@ -209,6 +252,63 @@ impl Replay {
         })
     }
 
+    /// Whether the two are quickly seen to be equal. They must be defined, as a finite bound shows.
+    pub fn are_equal(&mut self, history: &impl History, sides: [Operand; 2]) -> bool {
+        if self.residues.len() > MOST_RESIDUES {
+            self.residues.clear();
+        }
+        let visit = |replay: &mut Self, id, step: Option<Step>| {
+            let Some(Step { op, operands }) = step else { return replay.spend(STEP_COST) };
+            let residues = [0, 1, 2].map(|index| {
+                if index < op.arity() {
+                    replay.residue(operands[index])
+                } else {
+                    Residue::UNDEFINED
+                }
+            });
+            replay.residues.insert(id, Residue::apply(op, residues));
+            replay.spend(if matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div) {
+                0
+            } else {
+                OPAQUE_RESIDUE_COST
+            })
+        };
+        let is_known = |replay: &Self, id| replay.residues.contains_key(&id);
+        let mut ids = sides.iter().filter_map(Operand::id);
+        ids.all(|id| walk(self, history, id, is_known, visit).is_ok())
+            && self.residue(sides[0]).plus(self.residue(sides[1]).negated()).is_zero()
+    }
+
+    fn residue(&mut self, number: Operand) -> Residue {
+        let (size, is_negated) = match number {
+            Operand::Step { id, is_negated } => (self.residues[&id], is_negated),
+            Operand::Leaf(Leaf { number: x, .. }) if x.radius == 0.0 && x.error == 0.0 => {
+                (Residue::of(x.value), false)
+            }
+            Operand::Leaf(Leaf { number: x, .. }) if x.radius == 0.0 => {
+                (Residue::of(x.value).plus(Residue::of(x.error)), false)
+            }
+            Operand::Leaf(Leaf { number: x, is_constant, is_single, identity, .. }) => {
+                let meaning =
+                    is_constant.then(|| self.meaning(x, is_single).map(Meaning::residue)).flatten();
+                let pair = mixed((x.value.abs().to_bits(), (x.error * x.value.signum()).to_bits()));
+                (
+                    meaning.unwrap_or(Residue::opaque(mixed((pair, identity)))),
+                    x.value.is_sign_negative(),
+                )
+            }
+        };
+        if is_negated { size.negated() } else { size }
+    }
+
+    fn spend(&mut self, work: i64) -> Attempt<()> {
+        if self.allowance < work {
+            return Err(Failure::Doubt(Doubt::Work));
+        }
+        self.allowance -= work;
+        Ok(())
+    }
+
     /// How far the number that a constant approximates may be from its float. It is 0 unless the constant
     /// is a long decimal.
     pub fn vagueness(&mut self, constant: Carried, is_single: bool) -> f64 {
@@ -233,7 +333,9 @@ impl Replay {
                 let (steps, constants) = Default::default();
                 self.rungs.push(Rung { bits, machine: Machine::new(bits), steps, constants });
             }
-            let (bits, doubt) = match attempt(self, rung) {
+            let attempted =
+                self.spend(cost(Op::Div, RUNGS[rung])).and_then(|()| attempt(self, rung));
+            let (bits, doubt) = match attempted {
                 Ok(answer) => return Ok(answer),
                 Err(Failure::Doubt(doubt)) => return Err(doubt),
                 Err(Failure::Needs { bits, doubt }) => (bits, doubt),
@@ -263,7 +365,7 @@ impl Replay {
 
     fn leaf(
         &mut self,
-        Leaf { number, is_constant, is_single, doubt }: Leaf,
+        Leaf { number, is_constant, is_single, identity, doubt }: Leaf,
         rung: usize,
     ) -> Attempt<Noisy> {
         /// A leaf is disturbed by so much more than its radius, so that several cannot cancel by chance.
@@ -290,7 +392,7 @@ impl Replay {
         let machine = &mut self.rungs[rung].machine;
         let mut x = machine.add(&positive.value.into(), &positive.error.into());
         if number.radius != 0.0 {
-            let random = mixed((mixed(key), positive.sample.to_bits()));
+            let random = mixed((mixed(key), identity));
             let weight = f64::from_bits(random & !f64::INFINITY.to_bits() | 1_f64.to_bits());
             let shift =
                 machine.plain.mul(&number.radius.into(), &weight.into()).shifted(MARGIN_BITS);
@@ -317,40 +419,25 @@ impl Replay {
         }
     }
 
-    /// Computes the step, after those that it needs. A history is far deeper than a stack.
+    /// Computes the step, after those that it needs.
     fn compute(&mut self, history: &impl History, last: u64, rung: usize) -> Attempt<()> {
         let bits = self.rungs[rung].bits;
         if self.rungs[rung].steps.len() * bits > MOST_REMEMBERED_BITS {
             self.rungs[rung].steps.clear();
         }
-        let mut pending = Vec::from([(last, None)]);
-        while let Some((id, step)) = pending.pop() {
-            if self.rungs[rung].steps.contains_key(&id) {
-                continue;
-            }
-            self.allowance -= step.map_or(1, |step: Step| cost(step.op, bits));
-            if self.allowance < 0 {
-                return Err(Failure::Doubt(Doubt::Work));
-            }
-            let Some(Step { op, operands }) = step else {
-                let step = history.step(id);
-                pending.push((id, Some(step)));
-                pending.extend(step.operands[..step.op.arity()].iter().filter_map(|operand| {
-                    match *operand {
-                        Operand::Step { id, .. } => Some((id, None)),
-                        Operand::Leaf(_) => None,
-                    }
-                }));
-                continue;
-            };
+        let visit = |replay: &mut Self, id, step: Option<Step>| {
+            let Some(Step { op, operands }) = step else { return replay.spend(STEP_COST) };
+            replay.spend(cost(op, bits))?;
             let values: Attempt<Vec<_>> =
-                operands[..op.arity()].iter().map(|&operand| self.known(operand, rung)).collect();
-            let Rung { machine, steps, .. } = &mut self.rungs[rung];
+                operands[..op.arity()].iter().map(|&operand| replay.known(operand, rung)).collect();
+            let Rung { machine, steps, .. } = &mut replay.rungs[rung];
             let result = values.and_then(|values| {
                 machine.apply(op, [0, 1, 2].map(|index| &values[index.min(values.len() - 1)]))
             });
             steps.insert(id, result);
-        }
-        Ok(())
+            replay.allowance -= core::mem::take(&mut machine.functions) * function_cost(bits);
+            Ok(())
+        };
+        walk(self, history, last, |replay, id| replay.rungs[rung].steps.contains_key(&id), visit)
     }
 }

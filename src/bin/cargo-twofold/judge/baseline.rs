@@ -218,6 +218,10 @@ impl Baseline {
                 Status::Accepted("it is in the baseline".into())
             }
             (Some(was), _) | (None, Some(was)) if fails => Status::Worse(was),
+            // Version 1 had tighter bounds, which rested on guesses.
+            (None, Some(_)) if self.version == 1 && !tally.worst.accuracy.is_certain() => {
+                Status::Passes
+            }
             (None, Some(was)) if now <= was - ALLOWED_LOSS[1] => Status::Worse(was),
             // With no budget to go by, a new result may lose half of its digits.
             (None, None)

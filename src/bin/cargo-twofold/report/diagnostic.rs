@@ -51,15 +51,14 @@ pub fn all(findings: &Findings, trees: &Trees, detailed: usize) -> Vec<Diagnosti
     let place = |branch: &Branch| {
         (branch.divergence.branches[0].place.clone(), branch.divergence.unknown.is_some())
     };
+    let groups = branches.chunk_by(|a, b| place(a) == place(b)).enumerate();
+    let (unknown, known): (Vec<_>, Vec<_>) =
+        groups.partition(|(_, group)| group[0].divergence.unknown.is_some());
+    let told = |(index, group): (usize, &[&Branch])| writer(index).of_branches(group);
     // A changed outcome matters more than all but the worst few numbers.
     let position = diagnostics.len().min(3);
-    diagnostics.splice(
-        position..position,
-        branches
-            .chunk_by(|a, b| place(a) == place(b))
-            .enumerate()
-            .map(|(index, group)| writer(index).of_branches(group)),
-    );
+    diagnostics.splice(position..position, known.into_iter().map(told));
+    diagnostics.extend(unknown.into_iter().map(told));
     diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error);
     diagnostics
 }

@@ -103,7 +103,7 @@ fn try_doubts<'a>(
     doubts: &'a [Flip],
 ) -> Result<Option<&'a Flip>> {
     /// So many are tried alone.
-    const MOST_ALONE: usize = 3;
+    const MOST_ALONE: usize = 2;
     let mut reference = Reference::new(plain, &program.plan.settings, program.plan.is_test);
     let contrary = |doubts: &[Flip]| {
         let course = Course {
@@ -119,6 +119,10 @@ fn try_doubts<'a>(
     let other = contrary(doubts)?;
     if !matters(&reference, &other) {
         return Ok(None);
+    }
+    // A loop that never ends is likely to be the last that the plain run left.
+    if other.status.is_none() {
+        return Ok(doubts.last());
     }
     let is_steady =
         reference.learn_noise(&program.repeat(arguments, None, time_limit(plain.time))?).is_ok();

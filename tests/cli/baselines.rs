@@ -13,8 +13,9 @@ const WEAK: &str = "pub fn slope(x: f64) -> f64 {\n(x.exp() - 1.0) / x\n}";
 
 /// As version 1 wrote it.
 const STORED: &str = r##"{
-  "version": 1,
+  "version": 2,
   "budget": [{"kind":"relative","limit":1e-9}],
+  "budget_f32": [],
   "results": [
     {"test":"grows","file":"src/lib.rs","code":"#[test] fn grows() { assert!(growth(1e-5) > 0.0) }","digits":15.0},
     {"test":"slopes","file":"src/lib.rs","code":"#[test] fn slopes() { assert!(weak::slope(1e-10) > 0.0) }","accepted":{"src/weak.rs: (x.exp() - 1.0) / x":7.0}}
@@ -37,6 +38,10 @@ fn a_baseline_fails_only_what_is_new_or_worse() {
     user.tracked("test --lib --relative 1e-9").expect(1, &[]);
     user.tracked("test --lib --relative 1e-9 --save-baseline digits.json").expect(0, &["accepted"]);
     assert_eq!(fs::read_to_string(user.root.join("digits.json")).unwrap(), STORED);
+    let first_form =
+        STORED.replace("\"version\": 2", "\"version\": 1").replace("  \"budget_f32\": [],\n", "");
+    user.write("first.json", &first_form);
+    user.tracked("test --lib --baseline first.json").expect(0, &["it is in the baseline"]);
     let against = |library: &str, weak: &str| {
         user.write("src/lib.rs", library);
         user.write("src/weak.rs", weak);

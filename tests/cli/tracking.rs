@@ -100,14 +100,6 @@ fn what_assembly_computes_is_unknown() {
 }
 
 #[test]
-fn an_error_beyond_the_error_term_is_unknown() {
-    let main = "fn main() { let x = 1e40_f64; println!(\"{}\", (x + 1.0).sqrt() - x.sqrt()); }";
-    Workspace::with_main("beyond", main)
-        .tracked("run --digits 3")
-        .expect(1, &["0 over budget and 1 unknown"]);
-}
-
-#[test]
 fn blame_names_a_dependency_its_line_and_the_way_in_across_threads() {
     let main = "fn main() {\nlet worker = std::thread::spawn(|| roots::gap(1e12));\nprintln!(\"{}\", worker.join().unwrap());\n}";
     let user = Workspace::with_main("borrower", main);

@@ -16,6 +16,8 @@ pub struct Settings {
     /// The last that applies to a result counts.
     pub rules: Vec<Rule>,
     pub precise: Option<Course>,
+    /// Whether the process is a program, and no tests.
+    pub is_program: bool,
     /// Whether every result is written down, to compare two runs.
     pub lists_results: bool,
     /// Stands in for the system's randomness.

@@ -5,17 +5,22 @@ use std::cmp::Ordering;
 use twofold::trace::__private::{self as rules, Carried, Replay, Settled};
 
 use crate::blame::tape::Tape;
+use crate::process::SETTINGS;
 use crate::protocol::kinds::Doubt;
 use crate::protocol::twin::Number;
 
-/// A test or a thread starts with this much work, which takes about 0.2 s.
+/// A test, or a thread of one, starts with this much work, which takes about 0.2 s.
 const FIRST_ALLOWANCE: i64 = 4_000_000;
 
-/// It earns one more unit for so many of its operations, which adds about a tenth to their time.
+/// A thread of a program has all its results in one run, and so gets about 3 s.
+const PROGRAM_ALLOWANCE: i64 = 60_000_000;
+
+/// Each earns one more unit for so many of its operations, which adds about a tenth to their time.
 const OPERATIONS_PER_UNIT: usize = 20;
 
-/// A result that has already failed gets only a better account, so it must leave this much.
-const KEPT_FOR_VERDICTS: i64 = FIRST_ALLOWANCE * 9 / 10;
+fn first_allowance() -> i64 {
+    if SETTINGS.is_program { PROGRAM_ALLOWANCE } else { FIRST_ALLOWANCE }
+}
 
 pub struct Settler {
     replay: Replay,
@@ -25,7 +30,7 @@ pub struct Settler {
 
 impl Default for Settler {
     fn default() -> Self {
-        Self { replay: Replay::with_allowance(FIRST_ALLOWANCE), paid: 0 }
+        Self { replay: Replay::with_allowance(first_allowance()), paid: 0 }
     }
 }
 
@@ -41,7 +46,7 @@ fn doubt(doubt: rules::Doubt) -> Doubt {
 
 impl Settler {
     pub fn begin_test(&mut self, tape: &Tape) {
-        self.replay.allowance = FIRST_ALLOWANCE;
+        self.replay.allowance = first_allowance();
         self.paid = tape.len();
     }
 
@@ -52,8 +57,9 @@ impl Settler {
         &mut self.replay
     }
 
+    /// A result that has already failed would get only a better account, so it must leave nine tenths.
     pub fn has_work_to_spare(&mut self, tape: &Tape) -> bool {
-        self.earn(tape).allowance > KEPT_FOR_VERDICTS
+        self.earn(tape).allowance > first_allowance() / 10 * 9
     }
 
     /// With why it is rough, if it is.

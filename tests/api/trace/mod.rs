@@ -33,3 +33,5 @@ fn sources(report: &Report) -> Vec<(u32, SourceKind, f64)> {
     let sources = report.sources().iter();
     sources.map(|source| (source.location().line(), source.kind(), source.contribution())).collect()
 }
+#[cfg(feature = "settle")]
+mod settling;

@@ -148,7 +148,7 @@ impl Plan {
             runner: runner.map(|line| line.words).unwrap_or_default(),
             overrides: Vec::new(),
             restored: Vec::new(),
-            settings: Settings { rules, seed, ..Settings::default() },
+            settings: Settings { rules, seed, is_program: !is_test, ..Settings::default() },
             is_verbose: options.is_verbose,
             process: process::id(),
             is_test,

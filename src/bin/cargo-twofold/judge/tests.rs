@@ -4,7 +4,7 @@ use super::baseline::Baseline;
 use super::policy::Policy;
 use super::{Findings, Status, Terms};
 use crate::protocol::blame::{Accuracy, Role};
-use crate::protocol::kinds::{Limit, LimitKind};
+use crate::protocol::kinds::{Doubt, Limit, LimitKind};
 use crate::protocol::record::{Blame, Counts, Module, Place, Record, Tally, Worst};
 use crate::run::Run;
 use crate::run::journal::Journal;
@@ -116,6 +116,31 @@ fn a_baseline_accepts_a_finding_until_it_loses_another_digit() {
     let baseline = Baseline::of(&judged(&with(6), None));
     assert!(!judged(&with(6), Some(&baseline)).fails());
     assert_eq!(judged(&with(4), Some(&baseline)).causes[0].status, Status::Worse(6.3));
+}
+
+/// As release d2148ad wrote it.
+const VERSION_1: &str = r#"{
+  "version": 1,
+  "budget": [{"kind":"digits","limit":9.0}],
+  "results": [
+    {"test":"","file":"absent.rs","code":"","digits":15.0}
+  ],
+  "branches": [
+  ]
+}
+"#;
+
+#[test]
+fn a_baseline_of_version_1_fails_what_is_wrong_and_accepts_what_cannot_be_settled() {
+    let fails = |text: &str, doubt: Option<Doubt>| {
+        let mut records = result(5, 0, &[]);
+        let Record::Worst(worst) = &mut records[1] else { unreachable!() };
+        worst.accuracy.doubt = doubt;
+        judged(&[records], Some(&Baseline::parse(text).unwrap())).fails()
+    };
+    assert!(fails(VERSION_1, None) && fails(VERSION_1, Some(Doubt::Unseen)));
+    assert!(!fails(VERSION_1, Some(Doubt::Reach)));
+    assert!(fails(&VERSION_1.replace("\"version\": 1", "\"version\": 2"), Some(Doubt::Reach)));
 }
 
 #[test]

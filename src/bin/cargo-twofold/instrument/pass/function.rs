@@ -4,7 +4,6 @@ use std::collections::{HashMap, HashSet};
 use std::mem::offset_of;
 use std::rc::Rc;
 
-use super::integers::bit_op;
 use super::known;
 use super::module::{Pass, Spot};
 use crate::instrument::llvm::{Block, Builder, Opcode, Shape, Value};
@@ -178,7 +177,7 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
             Load | Store | CmpXchg | AtomicRmw => self.visit_access(instruction),
             FAdd | FSub | FMul | FDiv | FRem | FCmp | FPTrunc | FPExt | SIToFP | UIToFP
             | FPToSI | FPToUI => self.visit_arithmetic(instruction),
-            _ => match bit_op(opcode) {
+            _ => match known::bit_op(opcode) {
                 Some(op) => self.visit_integers(instruction, op),
                 None => self.visit_move(instruction),
             },

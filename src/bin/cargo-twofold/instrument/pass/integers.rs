@@ -9,25 +9,6 @@ use crate::instrument::llvm::{Builder, Opcode, Shape, Type, Value};
 use crate::protocol::TWIN_SCALE;
 use crate::protocol::hooks::{BitOp, BitStep, Hook};
 
-/// What an instruction does to the bits of its integers.
-pub fn bit_op(opcode: Opcode) -> Option<BitOp> {
-    Some(match opcode {
-        Opcode::And => BitOp::And,
-        Opcode::Or => BitOp::Or,
-        Opcode::Xor => BitOp::Xor,
-        Opcode::Add => BitOp::Add,
-        Opcode::Sub => BitOp::Sub,
-        Opcode::Shl => BitOp::ShiftLeft,
-        Opcode::LShr | Opcode::AShr => BitOp::ShiftRight,
-        Opcode::Trunc => BitOp::Truncate,
-        Opcode::Mul => BitOp::Mix,
-        Opcode::UDiv | Opcode::SDiv | Opcode::URem | Opcode::SRem | Opcode::IntToPtr => {
-            BitOp::Other
-        }
-        _ => return None,
-    })
-}
-
 /// Whether nothing is done with the value but to compare it, as with a tag or a flag.
 pub fn is_only_tested(value: Value<'_>) -> bool {
     value.ty().lanes().0.shape() == Shape::Integer(1)

@@ -130,6 +130,25 @@ pub fn is_operation(instruction: Value<'_>) -> bool {
     )
 }
 
+/// What an instruction does to the bits of its integers.
+pub fn bit_op(opcode: Opcode) -> Option<BitOp> {
+    Some(match opcode {
+        Opcode::And => BitOp::And,
+        Opcode::Or => BitOp::Or,
+        Opcode::Xor => BitOp::Xor,
+        Opcode::Add => BitOp::Add,
+        Opcode::Sub => BitOp::Sub,
+        Opcode::Shl => BitOp::ShiftLeft,
+        Opcode::LShr | Opcode::AShr => BitOp::ShiftRight,
+        Opcode::Trunc => BitOp::Truncate,
+        Opcode::Mul => BitOp::Mix,
+        Opcode::UDiv | Opcode::SDiv | Opcode::URem | Opcode::SRem | Opcode::IntToPtr => {
+            BitOp::Other
+        }
+        _ => return None,
+    })
+}
+
 pub fn is_in_libm(name: &str) -> bool {
     name.starts_with("libm::") || name.starts_with("<libm::")
 }

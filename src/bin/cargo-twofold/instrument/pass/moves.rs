@@ -1,7 +1,6 @@
 //! Instructions that move bits about, and move twins likewise.
 
 use super::function::Function;
-use super::integers::bit_op;
 use super::known::{self, Intrinsic};
 use crate::instrument::llvm::{Opcode, Shape, Type, Value};
 use crate::protocol::hooks::BitOp;
@@ -20,7 +19,7 @@ impl<'c> Function<'_, '_, 'c> {
                     matches!(known::intrinsic(&name, None), Intrinsic::Integers(_))
                 })
             }
-            opcode => bit_op(opcode).is_some() && !self.only_counts,
+            opcode => known::bit_op(opcode).is_some() && !self.only_counts,
         }
     }
 

@@ -5,7 +5,8 @@ use core::panic::Location;
 use std::boxed::Box;
 use std::sync::OnceLock;
 
-use super::rerun::{Closure, Rerun, refined};
+use super::means::Means;
+use super::rerun::{Closure, Rerun};
 use crate::scalar::{least_subnormal, pow2};
 use crate::trace::analysis::sweep::Sweep;
 use crate::trace::report::data::Branches;
@@ -23,7 +24,7 @@ use crate::{Budget, BudgetExceeded, Scalar, Twofold};
 /// operations and 200,000 more, leaves the verdict unknown.
 ///
 /// With the feature `settle`, a result or a comparison that the bounds leave open is computed again at
-/// up to 8,192 bits, for about a second at most.
+/// up to 8,192 bits, for about a second each at most.
 ///
 /// ```
 /// use twofold::prelude::*;
@@ -47,30 +48,38 @@ pub fn judge_with_limit<T: Scalar>(
     limit: usize,
     mut computation: impl FnMut() -> Traced<T>,
 ) -> Judgement<T> {
-    judge_at(Location::caller(), limit, &mut computation)
+    judge_at(Location::caller(), limit, Means::BEST, &mut computation)
 }
 
 pub(crate) fn judge_at<T: Scalar>(
     line: Line,
     limit: usize,
+    means: Means,
     computation: Closure<'_, T>,
 ) -> Judgement<T> {
     let (plain, trace) = recorder::run(limit, line, Course::PLAIN, &mut *computation);
     let is_steered = trace.was_steered_by_rounding();
     if !is_steered && trace.close_calls.is_empty() {
-        return Judgement { plain, judged: OnceLock::new(), trace, branches: Branches::Stable };
+        return Judgement {
+            plain,
+            judged: OnceLock::new(),
+            trace,
+            branches: Branches::Stable,
+            means,
+        };
     }
     if let Some(sweep) =
         (!is_steered).then(|| Sweep::new(&trace)).filter(|sweep| !sweep.has_doubts())
     {
-        let judged = refined(&trace, &sweep, plain).into();
-        return Judgement { plain, judged, trace, branches: Branches::Stable };
+        let judged = means.refined(&trace, &sweep, plain).into();
+        return Judgement { plain, judged, trace, branches: Branches::Stable, means };
     }
-    let (judged, branches) = match Rerun::after(&trace, line, limit, computation).exact_result() {
-        Ok((exact, branches)) => (measured(plain, exact), branches),
-        Err(branches) => (Traced { uncertainty: f64::INFINITY, ..plain }, branches),
-    };
-    Judgement { plain, judged: judged.into(), trace, branches }
+    let (judged, branches) =
+        match Rerun::after(&trace, line, limit, computation).exact_result(means) {
+            Ok((exact, branches)) => (measured(plain, exact), branches),
+            Err(branches) => (Traced { uncertainty: f64::INFINITY, ..plain }, branches),
+        };
+    Judgement { plain, judged: judged.into(), trace, branches, means }
 }
 
 /// The value of `plain`, with the error that takes it to `exact`.
@@ -102,6 +111,7 @@ pub struct Judgement<T> {
     judged: OnceLock<Traced<T>>,
     pub(crate) trace: Trace,
     pub(crate) branches: Branches,
+    means: Means,
 }
 
 impl<T: Scalar> Judgement<T> {
@@ -112,7 +122,12 @@ impl<T: Scalar> Judgement<T> {
 
     /// The result on real numbers minus the value, or NaN when that is unknown.
     pub fn error(&self) -> T {
-        if cfg!(feature = "settle") { self.judged().error() } else { self.so_far().error() }
+        // A replay finds a better error. The tape alone finds only a better bound.
+        if matches!(self.means, Means::Bounds) {
+            self.so_far().error()
+        } else {
+            self.judged().error()
+        }
     }
 
     /// A bound on what the error misses, infinite if there is none.
@@ -135,7 +150,9 @@ impl<T: Scalar> Judgement<T> {
     }
 
     fn judged(&self) -> Traced<T> {
-        *self.judged.get_or_init(|| refined(&self.trace, &Sweep::new(&self.trace), self.plain))
+        *self
+            .judged
+            .get_or_init(|| self.means.refined(&self.trace, &Sweep::new(&self.trace), self.plain))
     }
 
     /// A tighter bound cannot change a verdict that the running one has reached.

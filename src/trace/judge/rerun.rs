@@ -4,13 +4,14 @@ use core::cmp::Ordering;
 use core::panic::AssertUnwindSafe;
 use std::vec::Vec;
 
+use super::means::Means;
 use crate::Scalar;
 use crate::scalar::pow2;
 use crate::trace::analysis::sweep::Sweep;
 use crate::trace::analysis::sweep::tightened;
 use crate::trace::report::data::Branches;
 use crate::trace::tape::origin::Line;
-use crate::trace::tape::recorder::{self, Contrary, Course, Mode};
+use crate::trace::tape::recorder::{self, Contrary, Course, Mode, Settler};
 use crate::trace::{Trace, Traced};
 
 /// Doubtful answers are tried the other way, at one run each: all of them if this much work allows.
@@ -19,31 +20,28 @@ const WORK_ON_DOUBTS: u64 = 1 << 23;
 const LEAST_TRIALS: usize = 8;
 /// Further runs change many doubtful answers at once, since some matter only together.
 const MOST_PATTERNS: usize = 32;
+/// A doubt that moves the result by so little is that of a last step more or less.
+const HARMLESS_ULPS: f64 = 16.0;
+
+type Outcome<T> = Result<(Traced<T>, Branches), Branches>;
 
 /// Its type is erased, so that a user's crate compiles the judging once and not for each closure.
 pub(crate) type Closure<'a, T> = &'a mut dyn FnMut() -> Traced<T>;
-
-/// `y` with the best that its recording can say of it.
-#[cfg_attr(not(feature = "settle"), expect(unused_variables))]
-pub(crate) fn refined<T: Scalar>(trace: &Trace, sweep: &Sweep<'_>, y: Traced<T>) -> Traced<T> {
-    let y = tightened(sweep, y);
-    #[cfg(feature = "settle")]
-    let y = super::settled::settled(trace, y);
-    y
-}
 
 pub(crate) struct Rerun<'a, T> {
     computation: Closure<'a, T>,
     line: Line,
     limit: usize,
     patience: u64,
+    /// What answers the comparisons that the bounds leave open.
+    settler: Option<(Settler, i64)>,
 }
 
 impl<'a, T: Scalar> Rerun<'a, T> {
     /// For the computation whose first run made `trace`, under this limit.
     pub fn after(trace: &Trace, line: Line, limit: usize, computation: Closure<'a, T>) -> Self {
         let (limit, patience) = (limit.saturating_mul(2), 20 * trace.work() + 200_000);
-        Self { computation, line, limit, patience }
+        Self { computation, line, limit, patience, settler: None }
     }
 
     pub fn run(&mut self, contrary: Contrary) -> Option<(Traced<T>, Trace)> {
@@ -51,10 +49,7 @@ impl<'a, T: Scalar> Rerun<'a, T> {
         if !cfg!(panic = "unwind") {
             return None;
         }
-        #[cfg(feature = "settle")]
-        let settler = Some((super::settled::order as _, super::settled::ALLOWANCE));
-        #[cfg(not(feature = "settle"))]
-        let settler = None;
+        let settler = self.settler;
         let course = Course { mode: Mode::Corrected, contrary, patience: self.patience, settler };
         let run = || recorder::run(self.limit, self.line, course, &mut self.computation);
         std::panic::catch_unwind(AssertUnwindSafe(run))
@@ -63,10 +58,23 @@ impl<'a, T: Scalar> Rerun<'a, T> {
     }
 
     /// The result on real numbers, and what became of the branches.
-    pub fn exact_result(&mut self) -> Result<(Traced<T>, Branches), Branches> {
+    pub fn exact_result(&mut self, means: Means) -> Outcome<T> {
+        let outcome = self.follow(means);
+        // Replays are slow, and the doubts of a loop that converges make no difference.
+        let doubts_matter = match outcome {
+            Ok((exact, Branches::Followed { doubt })) => doubt.is_some_and(|(_, distance)| {
+                distance > HARMLESS_ULPS * (T::epsilon() * exact.value()).widen().abs()
+            }),
+            _ => matches!(outcome, Err(Branches::TooManyDoubts)),
+        };
+        self.settler = means.settler().filter(|_| doubts_matter);
+        if self.settler.is_some() { self.follow(means) } else { outcome }
+    }
+
+    fn follow(&mut self, means: Means) -> Outcome<T> {
         let (result, trace) = self.run(Contrary::Never).ok_or(Branches::Lost)?;
         let sweep = Sweep::new(&trace);
-        let mut exact = refined(&trace, &sweep, result);
+        let mut exact = means.refined(&trace, &sweep, result);
         let count = LEAST_TRIALS.max((WORK_ON_DOUBTS / (trace.work() + 1000)) as usize);
         let doubts =
             chosen(sweep.doubts().map(|(call, _)| (call.line, call.ordinal)).collect(), count);
@@ -76,6 +84,9 @@ impl<'a, T: Scalar> Rerun<'a, T> {
         let Some(&(first_line, _)) = doubts.first() else {
             return Ok((exact, Branches::Followed { doubt: None }));
         };
+        // The runs that try the doubts share a second allowance.
+        self.settler =
+            self.settler.map(|(settler, work)| (settler, work / (2 * doubts.len()) as i64));
         let reach = sweep.doubts().map(|(_, reach)| reach).fold(0.0, f64::max);
         let singles = doubts.iter().map(|&(line, ordinal)| (line, Contrary::Once(ordinal)));
         let together = together(reach).take(MOST_PATTERNS.min(count / 4).min(4 * doubts.len()));

@@ -9,6 +9,7 @@ use super::domain::{Domain, least_judged};
 use super::undefined::is_undefined;
 use crate::trace::analysis::condition::sensitivity;
 use crate::trace::judge::judgement::judge_at;
+use crate::trace::judge::means::Means;
 use crate::trace::judge::rerun::Rerun;
 use crate::trace::tape::origin::Line;
 use crate::trace::tape::recorder::Contrary;
@@ -102,7 +103,7 @@ impl<'a, T: Scalar, const N: usize> Prober<'a, T, N> {
         self.evaluations_left().checked_sub(1)?;
         self.counts.tried += 1;
         let line = self.settings.line;
-        let judge = || judge_at(line, DEFAULT_LIMIT, &mut self.computation(inputs));
+        let judge = || judge_at(line, DEFAULT_LIMIT, Means::Bounds, &mut self.computation(inputs));
         let mut judgement =
             std::panic::catch_unwind(AssertUnwindSafe(judge)).unwrap_or_else(|payload| {
                 let context =

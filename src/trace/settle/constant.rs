@@ -262,8 +262,10 @@ mod tests {
     use crate::{Scalar, Tf32, Tf64, Twofold};
 
     fn meaning<T: Scalar>(x: Twofold<T>) -> Option<Meaning> {
-        Reader::new()
-            .meaning(Carried::within::<T>(x.value().widen(), x.error().widen(), 0.0), T::IS_SINGLE)
+        // As a constant expression's bound is: a few roundings of the error.
+        let radius = 4.0 * T::epsilon().widen().powi(2) * x.value().widen();
+        let constant = Carried::within::<T>(x.value().widen(), x.error().widen(), radius);
+        Reader::new().meaning(constant, T::IS_SINGLE)
     }
 
     #[test]

@@ -89,8 +89,12 @@ fn a_branch_that_even_the_errors_cannot_settle_is_unknown_if_it_matters() {
     let (y, trace) = trace::record(|| Traced64::from(unseen() > 0.0));
     assert_eq!(trace.verdict(y, BUDGET), Verdict::Unknown);
     let judgement = trace::judge(|| Traced64::from(unseen() > 0.0));
-    assert_eq!(judgement.verdict(BUDGET), Verdict::Unknown);
-    assert_eq!(judgement.report().uncertain_lines()[0].operation(), "branch");
+    if cfg!(feature = "settle") {
+        assert_eq!((judgement.error(), judgement.verdict(BUDGET)), (1.0, Verdict::Exceeded));
+    } else {
+        assert_eq!(judgement.verdict(BUDGET), Verdict::Unknown);
+        assert_eq!(judgement.report().uncertain_lines()[0].operation(), "branch");
+    }
     assert_error_within!(|| if unseen() > 0.0 { unseen() + 1e3 } else { 1e3 - unseen() }, BUDGET);
 }
 

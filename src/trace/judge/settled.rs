@@ -78,18 +78,14 @@ pub(crate) fn settled<T: Scalar>(trace: &Trace, y: Traced<T>) -> Traced<T> {
     }
     let number = operand(trace.tape.provenance(y.origin), y.estimate(), T::IS_SINGLE);
     let mut replay = Replay::with_allowance(ALLOWANCE);
-    let history = needed(trace, &[number], &mut replay.allowance);
-    let Some(Ok(found)) =
-        history.map(|history| replay.settle(&history, number, value, T::IS_SINGLE))
-    else {
-        return y;
-    };
+    let Some(history) = needed(trace, &[number], &mut replay.allowance) else { return y };
+    let Ok(found) = replay.settle(&history, number, value, T::IS_SINGLE) else { return y };
+    if found.error == 0.0 && replay.are_equal(&history, [number, value.into()]) {
+        return Traced { pair: Twofold::new(y.value(), T::zero()), uncertainty: 0.0, ..y };
+    }
     let error = T::narrow(found.error);
-    let rounding = if found.error == 0.0 && found.exact == value {
-        0.0
-    } else {
-        found.error.abs() * epsilon + least_subnormal::<T>()
-    };
+    // An error below all floats is still the whole of a result that underflowed.
+    let rounding = found.error.abs() * epsilon + least_subnormal::<T>();
     let uncertainty = found.radius + rounding;
     let is_better = error.is_finite() && (uncertainty < y.uncertainty || !y.pair.is_known());
     if is_better { Traced { pair: Twofold::new(y.value(), error), uncertainty, ..y } } else { y }
@@ -106,8 +102,9 @@ pub(crate) fn order(
         sides.map(|(origin, estimate)| operand(trace.tape.provenance(origin), estimate, is_single));
     let history = needed(trace, &operands, allowance)?;
     let mut replay = Replay::with_allowance(*allowance);
-    let order =
-        replay.order(&history, operands, sides.map(|(_, estimate)| estimate.pair.value), is_single);
+    // Here the measure is real numbers, so an underflow is not right and a tie must be proven.
+    let order = replay.order(&history, operands, [f64::NAN; 2], is_single).ok().flatten();
+    let order = order.filter(|order| order.is_ne() || replay.are_equal(&history, operands));
     *allowance = replay.allowance;
-    order.ok().flatten()
+    order
 }

@@ -19,6 +19,12 @@ fn a_false_zero_gets_its_true_error_and_a_true_one_passes() {
 }
 
 #[test]
+fn a_zero_by_underflow_is_not_called_exact() {
+    let tiny = Traced32::from(1e-30) / 3.0;
+    assert_ne!(judge(|| tiny * tiny * tiny).verdict(BUDGET), Verdict::Within);
+}
+
+#[test]
 fn a_tiny_difference_is_no_tie() {
     let judgement = judge(|| {
         let root = Traced64::from(2e8).sqrt();

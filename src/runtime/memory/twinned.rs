@@ -44,6 +44,9 @@ pub fn put_words(twins: &mut [u8], offset: usize, words: &[u64]) {
 /// Twins are searched in runs of so many bytes, and blank ones skipped.
 const STRIDE: usize = 64;
 
+/// The most that a constant's bound can be of its error: an `f32`'s margin on a subnormal error.
+const WIDEST_OF_CONSTANT: f64 = 4096.0;
+
 impl<'a> Twinned<'a> {
     pub fn part(self, offset: usize, size: usize) -> Self {
         let twins = &self.twins[offset * TWIN_SCALE..][..size * TWIN_SCALE];
@@ -141,7 +144,8 @@ impl<'a> Twinned<'a> {
 fn is_plausible(x: &Number) -> bool {
     let Carried { error, radius, sample, .. } = x.carried;
     let has_origin = if x.mark.source() == 0 {
-        error != 0.0 && radius > 0.0 && x.mark.amplifier() == 0
+        // A constant, whose bound is only for the rounding of its error.
+        radius > 0.0 && radius <= WIDEST_OF_CONSTANT * error.abs() && x.mark.amplifier() == 0
     } else {
         crate::blame::cause::is_known(x.mark.source())
     };
@@ -154,6 +158,28 @@ fn is_plausible(x: &Number) -> bool {
 mod tests {
     use super::*;
     use crate::protocol::twin::Mark;
+
+    /// As under the payload of a `None`.
+    #[test]
+    fn the_old_twin_of_an_exact_float_is_no_constant_zero() {
+        for (value, stamp, position) in [0.25, 0.75, 1.0, 1.5, 3.0]
+            .into_iter()
+            .flat_map(|value| (0..128).map(move |stamp| (value, stamp)))
+            .flat_map(|(value, stamp)| (0..64).map(move |position| (value, stamp, position)))
+        {
+            let mark = Mark::new(0, 0, stamp).at(position);
+            let number = Number { carried: Carried::exact(value), mark };
+            for size in [4, 8] {
+                let mut twins = [0; 16 * TWIN_SCALE];
+                (size..16)
+                    .step_by(size)
+                    .for_each(|offset| Found { offset, size, number }.put(&mut twins));
+                let found = Twinned { bytes: &[0; 16], twins: &twins }.floats();
+                let inexact: Vec<_> = found.filter(|found| found.number.is_inexact()).collect();
+                assert!(inexact.is_empty(), "{inexact:?} from {number:?}");
+            }
+        }
+    }
 
     #[test]
     fn a_round_float_behind_an_integer_is_found_in_its_place() {

@@ -136,14 +136,17 @@ impl Toolchain {
     /// line table of any function that inlines one of std's.
     pub fn std_sources(&self, tools: &Path) -> Result<Vec<PathBuf>> {
         let ir = fs::read_to_string(tools.join(PRECISION_IR))?;
-        let own = ir
-            .split('"')
-            .filter_map(|text| text.split_once("/library/core/src/"))
-            .map(|(root, _)| root.into());
+        let own = ir.lines().find_map(root_of_std);
         let usual = ["/rustc".into(), "/rust/deps".into(), self.sysroot.join("lib/rustlib/src")];
-        Ok(usual
-            .into_iter()
-            .chain(own.take(1).filter(|root: &PathBuf| root.is_absolute()))
-            .collect())
+        Ok(usual.into_iter().chain(own).collect())
     }
+}
+
+/// The folder that holds `library`, if this line of LLVM's IR names a file of `core`.
+fn root_of_std(line: &str) -> Option<PathBuf> {
+    let mut quoted = line.split_once("!DIFile(")?.1.split('"').skip(1).step_by(2);
+    let (name, folder) = (quoted.next()?, quoted.next()?);
+    let path = Path::new(folder).join(name);
+    let root = Path::new(path.to_str()?.split_once("/library/core/src/")?.0);
+    root.is_absolute().then(|| root.into())
 }

@@ -68,6 +68,10 @@ pub unsafe extern "C" fn __twofold_output(
     }
 }
 
+fn written(channel: &mut Channel, context: Context, float: Found) {
+    output::output(thread(channel), ResultKind::Written, context, float.number, float.is_single());
+}
+
 /// The bytes at `address` are about to leave the program. They may pass several such places.
 pub unsafe fn judge_written(
     channel: &mut Channel,
@@ -81,25 +85,13 @@ pub unsafe fn judge_written(
     // SAFETY: it is what the program writes.
     let bytes = |offset: usize| unsafe { mirror::twinned(address + offset, length - offset) };
     if let Some(float) = output::unseen_array(bytes(0)) {
-        output::output(
-            thread(channel),
-            ResultKind::Written,
-            context,
-            float.number,
-            float.is_single(),
-        );
+        written(channel, context, float);
     }
     let mut offset = 0;
     loop {
         let floats: Vec<_> = bytes(offset).floats().take(BATCH).collect();
         for &float in &floats {
-            output::output(
-                thread(channel),
-                ResultKind::Written,
-                context,
-                float.number,
-                float.is_single(),
-            );
+            written(channel, context, float);
             if float.number.mark.tier() == Tier::Fresh && !context.has(Context::SKIPPED) {
                 // SAFETY: the float was found there.
                 unsafe { retier(mirror::twin_of(address + offset), float, Tier::Seen) };
@@ -127,13 +119,7 @@ pub unsafe extern "C" fn __twofold_write(
         for float in
             twinned(bytes, twin, length).floats().filter(|_| !context.has(Context::HASHING))
         {
-            output::output(
-                thread(channel),
-                ResultKind::Written,
-                context,
-                float.number,
-                float.is_single(),
-            );
+            written(channel, context, float);
         }
     }
 }

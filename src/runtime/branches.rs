@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 
 use twofold::trace::__private::{self as rules, Carried};
 
-use crate::blame::exhibit;
-use crate::blame::tape::Finding;
+use crate::blame::excerpt::{Excerpt, pair};
+use crate::blame::exhibit::{self, Exhibit};
+use crate::blame::sweep::Finding;
 use crate::process::{self, SETTINGS, journal};
 use crate::protocol::context::Context;
 use crate::protocol::hooks::predicate::{EQUAL, GREATER, IS_ASSERTED, LESS, ORDERED, UNORDERED};
@@ -258,14 +259,12 @@ fn goes_the_other_way(thread: &mut Thread, question: Question<'_>) -> bool {
         let last = sides.len() - 1;
         let worst = if miss(last) >= miss(0) { last } else { 0 };
         let [near, own] = [context.near(), context.own()].map(process::named);
-        let other = exhibit::pair(sides[last - worst].carried.pair());
-        exhibit::offer(
-            &thread.tape,
-            &sides[worst],
-            &[],
-            Default::default(),
-            Owner::Side { branch: near, other },
-        );
+        let owner = Owner::Side { branch: near, other: pair(sides[last - worst].carried.pair()) };
+        if let Some(last) = thread.tape.likely_maker(&sides[worst], is_single, thread.tape.len()) {
+            let exhibit =
+                Exhibit { severity: Default::default(), owner, last, suspects: Vec::new() };
+            exhibit::offer(near, exhibit, |_| Excerpt::new(&thread.tape, Some(last), &[]));
+        }
         let blame = thread.tape.blame(&sides[worst]).iter().map(Finding::record).collect();
         let flip = Flip {
             near,

@@ -5,13 +5,14 @@
 use super::FaultKind;
 pub use super::analysis::word_map::WordMap;
 use super::analysis::{explain, slopes};
+pub use super::bound::condition::{ill_conditioned, shown_condition};
 pub use super::number::carried::{Carried, weight_of};
 pub use super::report::display::{OUT_OF_DOMAIN, example, shown};
 #[cfg(feature = "settle")]
 pub use super::settle::{Doubt, History, Leaf as ReplayLeaf, Operand, Replay, Settled, Step};
 pub use super::suggest::graph::{Graph, Leaf};
 pub use super::suggest::term::Term;
-pub use super::suggest::{Advice, Fix, Naming, Replacement};
+pub use super::suggest::{Conditioning, Expression, Fix, Naming, Replacement, Source, Use};
 use crate::Tf64;
 pub use crate::hint::cold_path;
 pub use crate::math::Op;
@@ -31,7 +32,15 @@ pub struct Part {
 impl Part {
     /// `weight` is the operation's influence on the later result, over that result's size.
     pub fn of(op: Op, operands: &[Tf64], result: Tf64, weight: f64) -> Self {
-        let (rounding, slopes) = slopes::of(op, operands, result);
+        let (rounding, mut slopes) = slopes::of(op, operands, result);
+        // At the edge of a domain there is no quotient, and all that is not rounding came from the operand.
+        if let [x] = operands
+            && slopes[0] == 0.0
+            && x.error != 0.0
+            && result.is_known()
+        {
+            slopes[0] = (result.error - rounding) / x.error;
+        }
         let amplification = slopes::amplification(op, operands, slopes, result.value, weight);
         let amplification = amplification.map(|(digits, _)| digits);
         Self { rounding, slopes, amplification, is_subtraction: slopes::is_subtraction(op) }

@@ -74,13 +74,13 @@ pub(crate) trait Tracked: Copy {
         Self::derived(Op::Convert, [x], Twofold::narrowed(x.pair()))
     }
 
-    /// The float `x` in this type's width: an input if it fits, and otherwise a conversion.
+    /// The float `x` in this type's width. This is how generic code writes its constants.
     #[inline]
     #[track_caller]
     fn from_float(x: f64) -> Self {
         let nearest = Self::Plain::narrow(x);
         if nearest.widen() == x {
-            Self::input(Twofold::exact(nearest))
+            Self::constant(nearest)
         } else {
             Self::converted(Tracked::constant(x))
         }

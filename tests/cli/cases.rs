@@ -8,9 +8,18 @@ use crate::workspace::Workspace;
 #[ignore = "needs TWOFOLD_CORPORA"]
 fn each_case_has_its_right_outcome() {
     let cases = Path::new(&std::env::var("TWOFOLD_CORPORA").unwrap()).join("../cases");
-    let rows: [(&str, &str, i32, &[&str]); 12] = [
+    let rows: [(&str, &str, i32, &[&str]); 16] = [
+        ("tail", "run --relative 1e-9", 1, &["the condition is 1 by the input that matters most"]),
+        ("causes", "run --relative 1e-9", 1, &["beta(3700000.0, 0.037)", "beta(1e-12, 3700000.0)"]),
+        ("arc", "run --relative 1e-4", 1, &["arc.rs:695 calls `Line::intersection`"]),
+        ("axis", "run --relative 1e-4", 1, &["`-` cancels 5.3 digits"]),
         ("arch", "run --relative 1e-9 --rerun", 1, &["+ inside: false"]),
-        ("antipodes", "run --relative 1e-9", 1, &["printed NaN, and should be 20015114.44"]),
+        (
+            "antipodes",
+            "run --relative 1e-9",
+            1,
+            &["printed NaN, and should be 20015114.44", "`clamp(-1.0, 1.0)` gives"],
+        ),
         (
             "deviation",
             "run --relative 1e-9",
@@ -37,9 +46,11 @@ fn each_case_has_its_right_outcome() {
         ("checks", "test --relative 1e-9 --test inaccurate", 1, &["in 12 tests"]),
         ("checks", "test --relative 1e-9 --test sound", 0, &[]),
     ];
+    let case = |name: &str| Workspace::copy_from(&cases.join(name), &format!("case-{name}"));
     for (name, arguments, code, texts) in rows {
-        Workspace::copy_from(&cases.join(name), &format!("case-{name}"))
-            .tracked(arguments)
-            .expect(code, texts);
+        let run = case(name).tracked(arguments).expect(code, texts);
+        assert!(name != "axis" || !run.stderr.contains("in place of"), "{}", run.stderr);
     }
+    let run = case("third").tracked("run --digits 6").expect(1, &["printed 0.33333287"]);
+    assert!(!run.stderr.contains("variance"), "{}", run.stderr);
 }

@@ -1,5 +1,6 @@
 //! `cargo twofold`, run as a user runs it, on copies of the crates beside this file.
 
+mod advice;
 mod baselines;
 mod branches;
 mod cases;

@@ -85,7 +85,7 @@ fn algorithms_are_recognised_and_an_ill_conditioned_problem_is_named() {
     let texts = [
         "`twofold::exact_sum` gives 16 correct digits",
         "`twofold::stats::variance` gives 1",
-        "ill-conditioned, and the rounding of 3.14159265358",
+        "`sin` is ill-conditioned here: its condition is 3.2e11",
         "as in `i as f64 * step`, takes the exact branch",
         "`round` gives 29 here, not 28",
     ];
@@ -93,14 +93,34 @@ fn algorithms_are_recognised_and_an_ill_conditioned_problem_is_named() {
 }
 
 #[test]
-fn a_name_from_another_call_is_not_taken_for_this_one() {
+fn no_formula_rests_on_a_name_out_of_reach_or_on_one_path_or_on_equal_values() {
     let main = r#"
         fn less(x: f64, y: f64) -> f64 { x - y }
+        fn shadowed(x: f64) -> f64 {
+            let x = x.exp();
+            x - 1.0
+        }
+        fn either(x: f64) -> f64 {
+            let power = if x < 1.0 { x.exp() } else { x };
+            power - 1.0
+        }
+        fn equal(a: f64, b: f64, c: f64) -> f64 { (a + b).ln() - c.ln() }
         fn main() {
-            let [small, large] = std::hint::black_box([1.5, 3e15]);
+            let [small, large, tiny] = std::hint::black_box([1.5, 3e15, 1e-12]);
             println!("{}", less(less(small / 7.0, large), -large));
+            println!("{}", shadowed(tiny));
+            println!("{}", either(tiny));
+            println!("{}", equal(large, small, large));
         }"#;
-    let (_, report) = Workspace::with_main("two-calls", main).reported("");
-    let replacement = &report["causes"][0]["suggestions"][0]["replacements"][0];
-    assert!(replacement["after"].as_str().is_some_and(|after| after != "x"), "{report:#}");
+    let (run, report) = Workspace::with_main("out-of-reach", main).reported("");
+    let causes = report["causes"].as_array().unwrap();
+    assert_eq!(causes.len(), 4, "{}", run.stderr);
+    for cause in causes {
+        let after = cause["suggestions"][0]["replacements"][0]["after"].as_str();
+        assert!(
+            after.is_none_or(|after| after.contains('a') && after.contains('c')),
+            "{}",
+            run.stderr
+        );
+    }
 }

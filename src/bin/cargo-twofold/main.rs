@@ -1,8 +1,9 @@
 //! `cargo twofold`: runs or tests a workspace with its floats tracked, and reports the digits that it lost.
 //!
-//! The pipeline is `options`, `build`, `instrument`, `run`, `judge`, `report`. Cargo drives the middle
+//! The pipeline is `options`, `build`, `instrument`, `run`, `judge`, `advice`, `report`. Cargo drives the middle
 //! three, by starting this same program as its compiler wrapper, its linker and its runner.
 
+mod advice;
 mod audit;
 mod build;
 mod canary;
@@ -14,6 +15,7 @@ mod options;
 mod protocol;
 mod report;
 mod run;
+mod syntax;
 mod system;
 
 use std::env;

@@ -77,7 +77,10 @@ pub fn operate<W: Width, const N: usize>(
             _ => here,
         };
     }
-    thread.tape.claim(Number { carried: result, mark: Mark::new(source, amplifier, stamp) })
+    let result =
+        thread.tape.claim(Number { carried: result, mark: Mark::new(source, amplifier, stamp) });
+    thread.keepsakes.consider::<W>(&thread.tape, &result);
+    result
 }
 
 /// Whether this is the second step of `(x + 2^52) - 2^52` or its kin, whose rounding is the point

@@ -28,6 +28,7 @@ pub const CALL: u8 = 131;
 pub fn fault_of(kind: FaultKind) -> (Role, EventKind) {
     match kind {
         FaultKind::Overflow => (Role::Overflow, EventKind::Overflow),
+        FaultKind::Pole => (Role::Pole, EventKind::Pole),
         FaultKind::Underflow => (Role::Underflow, EventKind::Underflow),
         FaultKind::NaN | FaultKind::Input => (Role::NaN, EventKind::NaN),
         _ => (Role::Domain, EventKind::Domain),

@@ -47,7 +47,7 @@ impl Tape {
     }
 
     /// The operands of the entry at `position`.
-    fn operands(&self, position: usize) -> impl Iterator<Item = (Number, bool)> {
+    pub fn operands(&self, position: usize) -> impl Iterator<Item = (Number, bool)> {
         let entry = self.at(position);
         let arity = entry.cause.op().map_or(0, |op| op.arity());
         (0..arity).map(move |index| match index {
@@ -94,6 +94,11 @@ impl Tape {
             .find(|&earlier| self.at(earlier).cause == self.at(latest).cause)
             .is_none_or(|earlier| self.are_alike(latest, earlier, &mut fuel))
             .then_some(latest)
+    }
+
+    /// The latest position before `end` that may have made the number. No verdict rests on it.
+    pub fn likely_maker(&self, number: &Number, is_single: bool, end: usize) -> Option<usize> {
+        self.candidates(number, is_single, end).next()
     }
 
     /// `end` is the position of the operation that uses it.

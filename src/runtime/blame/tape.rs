@@ -1,29 +1,30 @@
-//! A ring of a thread's latest operations, and the backward sweep that explains a result by it.
-//!
-//! The sweep knows a number by its value and error: the latest operation with that result made it,
-//! or one that does just as well for blame.
+//! A ring of a thread's latest operations.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 use twofold::Tf64;
-use twofold::trace::__private::{Carried, Op, Part, WordMap};
+use twofold::trace::__private::{Carried, Op};
 
-use super::cause::{self, Cause};
-use crate::process;
-use crate::protocol::blame::Role;
-use crate::protocol::record::Blame;
+use super::calls::Calls;
+use super::cause::Cause;
+use crate::protocol::calls::CallId;
 use crate::protocol::twin::{Mark, Number};
+
+/// One operation in so many takes the slow path, which does the chores. It is prime, so that each
+/// operation of a loop has its turn.
+const CHORES_EVERY: usize = 509;
 
 pub const LENGTH: usize = 1 << 16;
 
 /// An operation. A third operand stands in the entry before.
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(16))]
+#[repr(C)]
 pub struct Entry {
     pub operands: [Tf64; 2],
     pub result: Tf64,
     pub marks: [Mark; 2],
     pub cause: Cause,
+    pub call: CallId,
     /// The top bits of the operands' radii, rounded up.
     radii: [u16; 2],
     flags: Flags,
@@ -89,28 +90,11 @@ pub struct Tape {
     /// It grows to `LENGTH`, since most threads do little.
     entries: Vec<Entry>,
     position: usize,
-}
-
-/// A cause's part in an error.
-pub struct Finding {
-    pub role: Role,
-    pub cause: Cause,
-    /// A contribution to the error, or a number of digits.
-    pub amount: f64,
-}
-
-impl Finding {
-    pub fn record(&self) -> Blame {
-        let context = self.cause.context();
-        let [near, own] = [context.near(), context.own()].map(process::named);
-        Blame {
-            role: self.role,
-            near,
-            own,
-            operation: self.cause.operation().into(),
-            amount: self.amount,
-        }
-    }
+    /// The quick path stops at this position.
+    pause: usize,
+    pub calls: Calls,
+    /// The call in progress, which the exports keep up to date.
+    pub call: CallId,
 }
 
 /// A number without its sign, and the sign.
@@ -143,6 +127,7 @@ impl Tape {
             result,
             marks: [a.mark, b.mark],
             cause,
+            call: self.call,
             radii: [top(a), top(b)],
             flags,
         };
@@ -154,10 +139,16 @@ impl Tape {
         self.position += 1;
     }
 
-    /// Whether the next entry can go in without growing the ring or coming round.
+    /// Whether the next entry can go in without growing the ring, and no chores are due.
     #[inline(always)]
     pub fn has_room(&self) -> bool {
-        self.position % LENGTH + 1 < self.entries.len()
+        self.position < self.pause
+    }
+
+    /// The chores are done.
+    pub fn resume(&mut self) {
+        let room = if self.entries.len() < LENGTH { self.entries.len() } else { usize::MAX };
+        self.pause = room.min(self.position + CHORES_EVERY - 1);
     }
 
     /// Whether `sum` is some `x + shift`, made no further back than a vector has lanes.
@@ -196,149 +187,8 @@ impl Tape {
         self.entries.resize((4 * self.entries.len()).max(64), Entry::default());
     }
 
-    /// Each entry, with the one that would hold its third operand.
-    pub fn backwards(&self) -> impl Iterator<Item = (&Entry, &Entry)> {
-        (self.position.saturating_sub(LENGTH - 1)..self.position).rev().map(|position| {
-            let entry = &self.entries[position % LENGTH];
-            (entry, self.entries.get(position.wrapping_sub(1) % LENGTH).unwrap_or(entry))
-        })
+    /// Those of the entries that it still has, with any third operands.
+    pub fn positions(&self) -> Range<usize> {
+        self.position.saturating_sub(LENGTH - 1)..self.position
     }
-
-    /// [`Self::blame`], for a number whose true `error` a replay has found.
-    pub fn settled_blame(&self, number: &Number, error: f64) -> Vec<Finding> {
-        let was_known = (number.carried.error - error).abs() <= error.abs() / 10.0;
-        let mut findings = self.blame(number);
-        findings.retain(|finding| was_known || !finding.role.is_source());
-        if let Some(last) = findings.pop_if(|last| last.role == Role::Uncertain) {
-            let has_amplifier = findings.iter().any(|finding| !finding.role.is_source());
-            if !has_amplifier && number.mark.amplifier() != 0 {
-                findings.push(Finding { role: Role::Culprit, amount: f64::NAN, ..last });
-            }
-        }
-        findings
-    }
-
-    /// Why `number` has its error, or why that is unknown.
-    pub fn blame(&self, number: &Number) -> Vec<Finding> {
-        let Number { carried: x, mark } = *number;
-        if let Some(role) = number.fault() {
-            let amount = if role == Role::Uncertain { x.radius } else { 0.0 };
-            return vec![Finding { role, cause: Cause::of(mark.source()), amount }];
-        }
-        let mut findings = self.sweep(number).0.finish(number);
-        if x.radius > x.error.abs() / 10.0 {
-            let id = if mark.amplifier() == 0 { mark.source() } else { mark.amplifier() };
-            findings.push(Finding {
-                role: Role::Uncertain,
-                cause: Cause::of(id),
-                amount: x.radius,
-            });
-        }
-        findings
-    }
-
-    /// With the number of entries that it went through.
-    fn sweep(&self, number: &Number) -> (Sweep, usize) {
-        let mut sweep = Sweep { size: number.carried.value.abs(), ..Sweep::default() };
-        sweep.follow(*number, 1.0, Cause::default());
-        let mut steps = 0;
-        for (entry, before) in self.backwards() {
-            if sweep.open.is_empty() {
-                break;
-            }
-            sweep.visit(entry, before);
-            steps += 1;
-        }
-        (sweep, steps)
-    }
-
-    /// The inexact constants that reach the number, each with its influence, and the steps that finding them took.
-    pub fn constants_behind(&self, number: &Number) -> (Vec<(Number, f64)>, usize) {
-        let (sweep, steps) = self.sweep(number);
-        (sweep.constants.into_values().collect(), steps)
-    }
-}
-
-#[derive(Default)]
-struct Sweep {
-    size: f64,
-    /// The numbers whose operations are still to come: their influence on the result, and their blame.
-    open: WordMap<(u64, u64), (f64, Mark)>,
-    sources: BTreeMap<(Cause, Role), f64>,
-    constants: BTreeMap<(u64, u64), (Number, f64)>,
-    /// The most digits, and the part of the result's error that passed through.
-    amplifiers: BTreeMap<(Cause, Role), (f64, f64)>,
-}
-
-impl Sweep {
-    fn follow(&mut self, number @ Number { carried, mark }: Number, influence: f64, user: Cause) {
-        let x = carried.pair();
-        let (identity, sign) = identity(x);
-        if x.error() == 0.0 || influence == 0.0 || !(influence * x.error()).is_finite() {
-        } else if mark.source() == 0 {
-            let cause = Cause::new(user.context(), cause::CONSTANT);
-            *self.sources.entry((cause, Role::Constant)).or_default() += influence * x.error();
-            self.constants.entry(identity).or_insert((number, 0.0)).1 += influence * sign;
-        } else {
-            self.open.entry(identity).or_insert((0.0, mark)).0 += influence * sign;
-        }
-    }
-
-    fn visit(&mut self, entry: &Entry, third: &Entry) {
-        let (identity, sign) = identity(entry.result);
-        let Some((influence, _)) = self.open.remove(&identity) else { return };
-        let influence = influence * sign;
-        let operands = [entry.operands[0], entry.operands[1], third.operands[0]];
-        let Some(op) = entry.cause.op() else {
-            *self.sources.entry((entry.cause, Role::Rounding)).or_default() +=
-                influence * entry.result.error();
-            return;
-        };
-        let operands = &operands[..op.arity()];
-        let part = Part::of(op, operands, entry.result, influence.abs() / self.size);
-        *self.sources.entry((entry.cause, Role::Rounding)).or_default() +=
-            influence * part.rounding;
-        let exposed = influence * (entry.result.error() - part.rounding);
-        if let Some(digits) = part.amplification.filter(|_| exposed != 0.0) {
-            let role = if part.is_subtraction { Role::Cancellation } else { Role::Amplifier };
-            let tally = self.amplifiers.entry((entry.cause, role)).or_default();
-            *tally = (tally.0.max(digits), tally.1 + exposed);
-        }
-        for (index, slope) in part.slopes.into_iter().enumerate().take(op.arity()) {
-            let operand = if index == 2 { third.operand(0) } else { entry.operand(index) };
-            self.follow(operand, influence * slope, entry.cause);
-        }
-    }
-
-    /// The sources of `number`'s error, largest first, and then what amplified them.
-    fn finish(mut self, number: &Number) -> Vec<Finding> {
-        let (error, mut is_cut) = (number.carried.error.abs(), false);
-        for ((_, bits), (influence, mark)) in self.open {
-            let amount = influence * f64::from_bits(bits);
-            *self.sources.entry((Cause::of(mark.source()), Role::Earlier)).or_default() += amount;
-            is_cut |= amount.abs() > error / 10.0;
-        }
-        let sources = self.sources.into_iter().filter(|&(_, amount)| amount != 0.0);
-        let amplifiers =
-            self.amplifiers.into_iter().filter(|(_, (_, exposed))| exposed.abs() >= error / 20.0);
-        let mut findings = largest(sources, 16);
-        let amplifiers = largest(amplifiers.map(|(key, (digits, _))| (key, digits)), 3);
-        let culprit = Cause::of(number.mark.amplifier());
-        if is_cut
-            && number.mark.amplifier() != 0
-            && amplifiers.iter().all(|found| found.cause != culprit)
-        {
-            findings.push(Finding { role: Role::Culprit, cause: culprit, amount: f64::NAN });
-        }
-        findings.extend(amplifiers);
-        findings
-    }
-}
-
-fn largest(amounts: impl Iterator<Item = ((Cause, Role), f64)>, count: usize) -> Vec<Finding> {
-    let mut findings: Vec<_> =
-        amounts.map(|((cause, role), amount)| Finding { role, cause, amount }).collect();
-    findings.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
-    findings.truncate(count);
-    findings
 }

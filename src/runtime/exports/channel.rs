@@ -54,5 +54,6 @@ pub fn thread(channel: &mut Channel) -> &mut Thread {
     // SAFETY: only this thread has the pointer, and no export calls the program while it holds this.
     let thread = unsafe { &mut *channel.thread };
     thread.test.context = Context(channel.test_context);
+    thread.tape.call = channel.call;
     thread
 }

@@ -58,6 +58,7 @@ fn quickly<W: Width>(
 ) -> bool {
     // SAFETY: as in `thread`.
     let Some(thread) = (unsafe { channel.thread.as_mut() }) else { return false };
+    thread.tape.call = channel.call;
     if !context.has(Context::TESTING | Context::SKIPPED)
         && let Some(result) = operate_quickly::<W>(thread, op, context, operands)
     {

@@ -1,4 +1,4 @@
-//! Output, and the comings and goings of tests.
+//! Output, and the comings and goings of calls and tests.
 
 use std::io::IoSlice;
 use std::slice;
@@ -8,7 +8,7 @@ use super::bits::twinned;
 use super::channel::{Channel, thread};
 use crate::memory::mirror;
 use crate::memory::twinned::{Found, Twinned};
-use crate::process::{SETTINGS, journal};
+use crate::process::{Described, SETTINGS, journal};
 use crate::protocol::context::Context;
 use crate::protocol::kinds::ResultKind;
 use crate::protocol::record::Record;
@@ -137,6 +137,21 @@ pub unsafe extern "C" fn __twofold_write_vectored(
             judge_written(channel, context, piece.as_ptr().expose_provenance(), piece.len());
         }
     }
+}
+
+/// A function starts. It writes its arguments to the place that this returns.
+#[unsafe(no_mangle)]
+pub extern "C" fn __twofold_enter(
+    channel: &mut Channel,
+    caller: Context,
+    function: Described,
+) -> *mut u64 {
+    let tape = &mut thread(channel).tape;
+    let start = tape.len();
+    let (call, arguments) = tape.calls.enter(function, tape.call, caller, start);
+    let arguments = arguments.as_mut_ptr();
+    channel.call = call;
+    arguments
 }
 
 /// A function returns `length` bytes at `value` to a test. Their twin is at `twin`.

@@ -71,6 +71,7 @@ fn each_export_has_the_signature_of_its_hook() {
         (Hook::Output, slots!(results::__twofold_output, A B C D E F)),
         (Hook::Write, slots!(results::__twofold_write, A B C D E)),
         (Hook::WriteVectored, slots!(results::__twofold_write_vectored, A B C D)),
+        (Hook::Enter, slots!(results::__twofold_enter, A B C)),
         (Hook::Return, slots!(results::__twofold_return, A B C D E F)),
         (Hook::BeginTest, slots!(results::__twofold_begin_test, A B C)),
         (Hook::Random, slots!(results::__twofold_random, A B C)),

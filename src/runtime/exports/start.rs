@@ -80,6 +80,9 @@ pub unsafe extern "C" fn __twofold_register(module: &Registration<Thread>) {
             mirror::restore(run.address, items(&run.twins));
         }
     }
+    if module.has_logger != 0 {
+        process::note_logger();
+    }
     if module.lends_memory != 0 {
         heap::keep_blocks();
     }

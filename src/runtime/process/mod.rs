@@ -1,12 +1,15 @@
 //! What all threads share: the settings, the sites, and the journal that hands findings to the command.
 
+mod described;
 pub mod journal;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, OnceLock};
 use std::{env, fs, io, process};
 
+pub use self::described::Described;
 use self::journal::Counter;
 use crate::protocol::record::{Counts, Place, Record, SiteId};
 use crate::protocol::settings::{self, Settings};
@@ -52,6 +55,16 @@ pub fn add_operations(count: u64) {
     }
 }
 
+static HAS_LOGGER: AtomicBool = AtomicBool::new(false);
+
+pub fn note_logger() {
+    HAS_LOGGER.store(true, Ordering::Relaxed);
+}
+
+pub fn has_logger() -> bool {
+    HAS_LOGGER.load(Ordering::Relaxed)
+}
+
 static TABLES: Lock<Vec<Table<'static>>> = Lock::new(Vec::new());
 
 pub fn register(table: Table<'static>) {
@@ -67,12 +80,17 @@ pub fn named(id: SiteId) -> SiteId {
     static NAMED: Lock<BTreeSet<SiteId>> = Lock::new(BTreeSet::new());
     let mut named = NAMED.lock();
     if named.insert(id)
-        && let Some(Site { file, line, column, library, callee }) = site(id)
+        && let Some(Site { file, line, column, turn, library, callee }) = site(id)
     {
         let library = (!library.is_empty()).then(|| library.into());
-        let place =
-            Place { file: file.into(), line: line as usize, column: column as usize, library };
-        journal::write(&Record::Site { id, place, callee: callee.into() });
+        let place = Place {
+            file: file.into(),
+            line: line as usize,
+            column: column as usize,
+            library,
+            turn,
+        };
+        journal::write(&Record::Site { id, place, turn, callee: callee.into() });
     }
     id
 }

@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::kinds::Doubt;
 
+/// A blame lists so many of the largest sources.
+pub const MOST_SOURCES: usize = 16;
+
 /// A line's part in an error. The names are those of the JSON.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -31,12 +34,14 @@ pub enum Role {
     Bits,
     /// The compiler may rearrange the operation, so it has no one value.
     Rearranged,
+    /// An infinity where the true operand is beside the pole, as in a division by a cancelled zero.
+    Pole,
 }
 
 impl Role {
     /// A number whose error is unknown has an index of these in place of its amplifier. One whose
     /// bound overflowed in its twin still has the amplifier, which is 0, 1, or beyond these.
-    const FAULTS: [Self; 9] = [
+    const FAULTS: [Self; 10] = [
         Self::Uncertain,
         Self::Uncertain,
         Self::Unseen,
@@ -46,11 +51,25 @@ impl Role {
         Self::Domain,
         Self::Bits,
         Self::Rearranged,
+        Self::Pole,
     ];
 
     /// Whether it added to the error, and did not magnify it.
     pub fn is_source(self) -> bool {
         matches!(self, Self::Rounding | Self::Constant | Self::Earlier)
+    }
+
+    /// Whether an infinity, a NaN or a loss of all bounds starts there, in an operation that can be replayed.
+    pub fn is_arithmetic_fault(self) -> bool {
+        matches!(
+            self,
+            Self::Overflow
+                | Self::Underflow
+                | Self::NaN
+                | Self::Domain
+                | Self::Pole
+                | Self::Uncertain
+        )
     }
 
     pub fn fault_code(self) -> u16 {

@@ -60,6 +60,7 @@ pub enum Hook {
     Output,
     Write,
     WriteVectored,
+    Enter,
     Return,
     BeginTest,
     Random,
@@ -91,7 +92,7 @@ impl Hook {
         #[rustfmt::skip]
         let others = [
             Bits, Byte, Permute, Copy, Clear, Lock, Unlock, Alloc, AllocZeroed, Dealloc, Realloc, PresumeUnseen, Self::Unseen,
-            Pass, Lend, Settle, Print, Output, Write, WriteVectored, Return, BeginTest, Random, Clock, Register,
+            Pass, Lend, Settle, Print, Output, Write, WriteVectored, Enter, Return, BeginTest, Random, Clock, Register,
         ];
         [Precision::Single, Precision::Double].into_iter().flat_map(of_width).chain(others)
     }
@@ -148,6 +149,7 @@ impl Hook {
             Self::Output => plain("output", &[Word, Word, Half, Word, Word, Half], Nothing),
             Self::Write => plain("write", &[Word; 5], Nothing),
             Self::WriteVectored => plain("write_vectored", &[Word; 4], Nothing),
+            Self::Enter => plain("enter", &[Word; 3], Word),
             Self::Return => plain("return", &[Word, Word, Half, Word, Word, Word], Nothing),
             Self::BeginTest => plain("begin_test", &[Word; 3], Nothing),
             Self::Random => plain("random", &[Word; 3], Nothing),
@@ -175,6 +177,7 @@ pub struct Registration<Thread> {
     pub record: Span<u8>,
     pub constants: Span<Constants>,
     pub lends_memory: u64,
+    pub has_logger: u64,
     /// Gives the calling thread's channel.
     pub channel: extern "C" fn() -> *mut super::Channel<Thread>,
 }

@@ -40,6 +40,7 @@ pub enum EventKind {
     Lost,
     NaN,
     Overflow,
+    Pole,
     /// A comparison or a cast cannot be decided.
     Undecided,
     Underflow,
@@ -60,20 +61,21 @@ impl Doubt {
     pub fn reason(self) -> &'static str {
         match self {
             Self::Unseen => "it comes from code that is not tracked",
-            Self::Reach => {
-                "its history goes back beyond the thread's last 65,536 operations, or to another thread"
-            }
+            Self::Reach => "some of the operations behind it are beyond the replay's reach",
             Self::Coarse => "a constant or a special function behind it is known to too few digits",
             Self::Work => "the limit on the time for replays was reached",
             Self::Precision => "8,192 bits are not enough",
         }
     }
 
-    pub fn remedy(self) -> &'static str {
+    pub fn remedy(self, has_threads: bool) -> &'static str {
         match self {
             Self::Unseen => "to take what the call returns as exact, name its file in --skip",
+            Self::Reach if has_threads => {
+                "that is one thread's last 65,536 operations; try a shorter run on one thread, or an absolute budget if the result should be zero"
+            }
             Self::Reach => {
-                "try a shorter run on one thread, or an absolute budget if the result should be zero"
+                "that is the last 65,536 operations; try a shorter run, or an absolute budget if the result should be zero"
             }
             Self::Work => {
                 "try fewer cases in one test, or an absolute budget if the result should be zero"

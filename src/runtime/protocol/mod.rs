@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "one side writes what the other reads")]
 
 pub mod blame;
+pub mod calls;
 pub mod context;
 pub mod hooks;
 pub mod journal;
@@ -34,6 +35,8 @@ pub struct Channel<Thread> {
     pub frame: usize,
     /// The latest call that a test made.
     pub test_context: u64,
+    /// The call in progress, of those that the runtime hears of.
+    pub call: calls::CallId,
     /// The runtime's own, once it has been called.
     pub thread: *mut Thread,
 }

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::blame::{Accuracy, Role};
+use super::calls::{Call, CallId, Function, FunctionId, Way};
 use super::kinds::{Doubt, EventKind, ResultKind};
+use super::sites::Turn;
 
 /// A site is named by a [`Record::Site`] before any other record has its id. The id 0 is nowhere.
 pub type SiteId = u32;
@@ -20,9 +22,13 @@ pub enum Record {
     Site {
         id: SiteId,
         place: Place,
+        turn: Turn,
         /// The name of a function that is not tracked, or nothing.
         callee: String,
     },
+    Function(FunctionId, Function),
+    /// A thread computes that is neither the first nor a test's.
+    OtherThread,
     /// A thread did more operations than its ring holds, which is so many.
     RingIsFull(u64),
     TestBegan(String),
@@ -39,6 +45,8 @@ pub enum Record {
     },
     Tally(Tally),
     Worst(Worst),
+    /// With the id of its series.
+    Fall(u64, Fall),
     Exhibit(Owner, Exhibit),
     Listed(Listed),
     Flip(Flip),
@@ -80,6 +88,8 @@ pub struct Place {
     pub column: usize,
     /// The name and version of the dependency that it is in.
     pub library: Option<String>,
+    #[serde(skip)]
+    pub turn: Turn,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -95,6 +105,8 @@ pub struct Module {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tally {
     pub id: u64,
+    /// All results of that test and place, whatever their cause, are one series.
+    pub series: u64,
     pub test: String,
     pub site: SiteId,
     /// The last operation of the call that made them.
@@ -112,11 +124,26 @@ pub struct Tally {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Worst {
     pub tally: u64,
+    /// Tells it from the tally's earlier ones.
+    pub serial: u64,
     pub accuracy: Accuracy,
     /// The most that the relative error can be, up to 1.
     pub relative: f64,
     pub is_single: bool,
     pub blame: Vec<Blame>,
+    /// To the operation at fault.
+    pub way: Way,
+    /// If the way and the exhibit are those of a run that was saved earlier, its value.
+    pub other_run: Option<String>,
+}
+
+/// A result with fewer digits than all before it in its series, or the first that is over budget.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fall {
+    /// Counted from 1.
+    pub result: u64,
+    pub digits: u32,
+    pub is_first_over_budget: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -133,12 +160,10 @@ pub struct Blame {
 /// Whose operations an exhibit shows.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Owner {
-    Tally(u64),
+    /// With the serial of its worst.
+    Tally(u64, u64),
     /// The less accurate side of a branch.
-    Side {
-        branch: SiteId,
-        other: Pair,
-    },
+    Side { branch: SiteId, other: Pair },
 }
 
 /// A value and its error.
@@ -147,21 +172,44 @@ pub type Pair = [f64; 2];
 /// The operations behind a number.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Exhibit {
-    pub result: Pair,
-    /// Other runs of the lines at fault, and last the number's own operations, each in order.
-    pub groups: Vec<Vec<Step>>,
+    /// The position of the step that made it.
+    pub last: u64,
+    /// In order, with other runs of the lines at fault among them.
+    pub steps: Vec<Step>,
+    /// Those that the steps are within.
+    pub calls: Vec<Call>,
+    /// Further runs of the lines at fault, from the ends of threads.
+    pub samples: Vec<Vec<Step>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Step {
+    /// In its thread's ring.
+    pub position: u64,
+    pub call: CallId,
     pub site: SiteId,
     /// An index of `Op::ALL`.
     pub op: u8,
     pub is_single: bool,
     pub is_by_test: bool,
     pub result: Pair,
-    /// With whether an operation made it.
-    pub operands: Vec<(Pair, bool)>,
+    pub operands: [Option<Operand>; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Operand {
+    pub pair: Pair,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Origin {
+    /// No operation made it.
+    Given,
+    /// The one at this position did, but for the sign.
+    Step(u64),
+    /// One that is not in the ring did.
+    Elsewhere,
 }
 
 /// A result, in the order of its process.

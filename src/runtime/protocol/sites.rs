@@ -4,7 +4,28 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-const ROW_BYTES: usize = 24;
+const ROW_BYTES: usize = 28;
+
+/// In `a - b - c` two subtractions start at one column. This tells them apart.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+)]
+pub struct Turn {
+    /// So many like it come before it there,
+    pub earlier: u16,
+    /// and so many after it.
+    pub later: u16,
+}
 
 /// An operation or a call in the source.
 #[derive(Clone, Copy, PartialEq, Hash)]
@@ -13,6 +34,7 @@ pub struct Site<'a> {
     pub file: &'a str,
     pub line: u32,
     pub column: u32,
+    pub turn: Turn,
     /// The name and version of a dependency, or nothing.
     pub library: &'a str,
     /// The name of a function that is not tracked, or nothing.
@@ -30,8 +52,9 @@ pub fn encode(sites: &BTreeMap<u32, Site<'_>>) -> Vec<u8> {
                 (texts.len() - text.len() - 1) as u32
             })
         });
+        let turn = u32::from(site.turn.earlier) << 16 | u32::from(site.turn.later);
         table.extend(
-            [id, file, site.line, site.column, library, callee]
+            [id, file, site.line, site.column, library, callee, turn]
                 .map(u32::to_ne_bytes)
                 .as_flattened(),
         );
@@ -63,6 +86,7 @@ impl<'a> Table<'a> {
     pub fn find(self, id: u32) -> Option<Site<'a>> {
         let row = &self.rows[self.rows.binary_search_by_key(&id, |row| word(row, 0)).ok()?];
         let [file, library, callee] = [1, 4, 5].map(|index| self.text(word(row, index)));
-        Some(Site { file, line: word(row, 2), column: word(row, 3), library, callee })
+        let turn = Turn { earlier: (word(row, 6) >> 16) as u16, later: word(row, 6) as u16 };
+        Some(Site { file, line: word(row, 2), column: word(row, 3), turn, library, callee })
     }
 }

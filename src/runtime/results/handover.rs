@@ -23,7 +23,7 @@ pub fn consume<const N: usize>(
     op: Option<Op>,
     operands: &[Number; N],
 ) -> u8 {
-    thread.count_operations();
+    thread.do_chores();
     if context.has(Context::TESTING) {
         return used_by_test(thread, context, op.map_or(Usage::Other, Usage::Operation), &{
             *operands

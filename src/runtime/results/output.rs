@@ -24,6 +24,8 @@ pub fn output(
 /// [`output`], which may also say what its format shows as zero.
 pub fn print(thread: &mut Thread, outcome: Outcome, context: Context) {
     let Outcome { kind, number: Number { mark, .. }, .. } = outcome;
+    let site = thread.tape.calls.logging_site(thread.tape.call).unwrap_or(outcome.site);
+    let outcome = Outcome { site, ..outcome };
     // A serialiser hands a number on to its formatter, and that to a file.
     let is_judged =
         mark.tier() == Tier::Seen && (kind != ResultKind::Printed || thread.test.is_running());

@@ -87,6 +87,11 @@ pub fn own_path() -> Option<PathBuf> {
     Some(OsStr::from_bytes(name.to_bytes()).into())
 }
 
+pub fn is_first_thread() -> bool {
+    // SAFETY: neither call takes an argument.
+    unsafe { libc::syscall(libc::SYS_gettid) == libc::getpid().into() }
+}
+
 pub fn parent_of(process: u32) -> Option<u32> {
     let status = fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
     status.rsplit_once(") ")?.1.split(' ').nth(1)?.parse().ok().filter(|&parent| parent != 0)

@@ -1,6 +1,8 @@
 //! What the runtime keeps for each thread. Its methods only keep the books; the rules are elsewhere.
 
+mod account;
 mod assessment;
+mod decline;
 pub mod history;
 pub mod outcome;
 mod random;
@@ -17,6 +19,7 @@ use self::swaps::Swaps;
 use self::tally::Tallies;
 use self::test::Test;
 use crate::blame::exhibit;
+use crate::blame::keepsakes::Candidates;
 use crate::blame::tape::{self, Tape};
 use crate::memory::foreign::Loans;
 use crate::memory::twinned::Found;
@@ -24,6 +27,7 @@ use crate::process::{self, SETTINGS, journal};
 use crate::protocol::context::Context;
 use crate::protocol::kinds::EventKind;
 use crate::protocol::record::Record;
+use crate::system::linux;
 use crate::system::lock::Lock;
 
 #[derive(Default)]
@@ -38,6 +42,9 @@ pub struct Thread {
     pub loans: Loans,
     pub swaps: Swaps,
     pub settler: Settler,
+    pub keepsakes: Candidates,
+    /// Whether it has computed, and is neither the first thread nor a test's.
+    is_other: Option<bool>,
     /// Room for the floats of what a function returns to a test.
     pub returning: Vec<Found>,
     pub random: Random,
@@ -81,12 +88,26 @@ impl Thread {
         }
     }
 
-    /// The journal hears of operations in batches, and with each result.
+    /// What is done once in many operations. The journal hears of those in batches, and with each result.
     #[inline(always)]
-    pub fn count_operations(&mut self) {
+    pub fn do_chores(&mut self) {
+        if !self.tape.has_room() {
+            self.do_chores_now();
+        }
+    }
+
+    #[cold]
+    fn do_chores_now(&mut self) {
+        if self.is_other.is_none()
+            && *self.is_other.insert(!self.test.is_running() && !linux::is_first_thread())
+        {
+            journal::write(&Record::OtherThread);
+        }
         if self.tape.len() - self.counted >= tape::LENGTH {
             self.hand_in_count();
         }
+        self.keepsakes.save(&self.tape, false);
+        self.tape.resume();
     }
 
     #[cold]
@@ -117,6 +138,9 @@ impl Drop for Thread {
     fn drop(&mut self) {
         self.end_test();
         exhibit::sample(&self.tape);
+        if self.is_other == Some(true) {
+            self.keepsakes.save(&self.tape, true);
+        }
         self.hand_in_count();
     }
 }

@@ -2,6 +2,8 @@
 
 use std::cell::LazyCell;
 
+use twofold::Budget;
+
 use crate::blame::tape::Tape;
 use crate::process::{self, SETTINGS};
 use crate::protocol::blame::at_fault;
@@ -44,8 +46,8 @@ impl Outcome {
         if self.number.carried.radius == f64::INFINITY { mark.source() } else { mark.amplifier() }
     }
 
-    /// The rule that applies, by the test and by the files of the result and its line at fault.
-    pub fn rule(&self, test: &str, tape: &Tape) -> Option<usize> {
+    /// The rule that applies and its budget, by the test and by the files of the result and its line at fault.
+    pub fn budget(&self, test: &str, tape: &Tape) -> Option<(usize, Budget)> {
         let culprit = LazyCell::new(|| {
             let findings = tape.blame(&self.number);
             at_fault(&findings, |finding| finding.role).map(|finding| finding.cause.context())
@@ -56,6 +58,7 @@ impl Outcome {
             let sites = [self.site, self.producer].into_iter().chain(blamed);
             sites.filter_map(process::site).map(|site| site.file)
         };
-        SETTINGS.rules.iter().rposition(|rule| rule.scope.covers(test, files()))
+        let rule = SETTINGS.rules.iter().rposition(|rule| rule.scope.covers(test, files()))?;
+        Some((rule, SETTINGS.rules[rule].limits.budget(self.is_single)?))
     }
 }

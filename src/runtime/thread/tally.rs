@@ -7,16 +7,17 @@ use twofold::Budget;
 use twofold::trace::__private::{Carried, WordMap, shown};
 use twofold::trace::Verdict;
 
+use super::account;
 use super::assessment::Assessment;
+use super::decline::Series;
 use super::outcome::Outcome;
 use super::settler::Settler;
-use crate::blame::exhibit;
-use crate::blame::tape::{Finding, Tape};
+use crate::blame::tape::Tape;
 use crate::process::journal::{self, Counter};
 use crate::process::{self, SETTINGS};
-use crate::protocol::blame::Accuracy;
+use crate::protocol::blame::{Accuracy, at_fault};
 use crate::protocol::kinds::EventKind;
-use crate::protocol::record::{self, Counts, Listed, Owner, Record, SiteId, Worst};
+use crate::protocol::record::{self, Counts, Listed, Record, SiteId, Worst};
 
 /// Of a process's results, so many are compared between two runs.
 const MOST_LISTED: usize = 200_000;
@@ -28,14 +29,30 @@ const WORSE_BY: f64 = 1.25;
 /// With no budget, a result is looked into once it may have lost so many digits.
 const NOTABLE_LOSS: u32 = 3;
 
+/// A test or a thread may sweep so many entries to find the lines at fault, and one more for every so many
+/// operations. After that a result goes with the last of its kind.
+const FIRST_SWEEPS: usize = 1 << 21;
+const OPERATIONS_PER_SWEEP: usize = 16;
+
 fn all_digits(is_single: bool) -> u32 {
     if is_single { 7 } else { 16 }
 }
 
+/// The results of one place that look alike by their twins.
+struct Group {
+    rule: Option<(usize, Budget)>,
+    /// That of the last one whose blame was sought.
+    at_fault: SiteId,
+}
+
+/// A site, a cause, and the kind with the width and whether they are stand-ins.
+type Key = (SiteId, u32, u32);
+
 struct Tally {
     id: u64,
     counter: Counter,
-    rule: Option<(usize, Budget)>,
+    /// How often it has had a new worst.
+    serial: u64,
     /// Whether the worst fails, and whether that is certain.
     standing: (bool, bool),
     /// The most that the relative error of the worst can be.
@@ -44,15 +61,22 @@ struct Tally {
 
 #[derive(Default)]
 pub struct Tallies {
-    /// By site, cause, and kind with the width and whether they are stand-ins.
-    results: WordMap<(SiteId, u32, u32), Tally>,
+    groups: WordMap<Key, Group>,
+    /// By their group and their site at fault, which is 0 for those that pass.
+    results: WordMap<(Key, SiteId), Tally>,
+    series: WordMap<SiteId, Series>,
+    /// The entries that have been swept.
+    swept: usize,
     events: WordMap<(SiteId, u32), Counter>,
     unstable: BTreeSet<&'static str>,
 }
 
 impl Tallies {
     pub fn forget_results(&mut self) {
+        self.groups.clear();
         self.results.clear();
+        self.series.clear();
+        self.swept = 0;
     }
 
     /// With no test, it is the whole program that is unstable.
@@ -75,15 +99,30 @@ impl Tallies {
             | u32::from(outcome.is_stand_in) << 1
             | u32::from(outcome.is_single);
         let key = (outcome.site, outcome.amplifier().into(), kind);
-        let tally = self.results.entry(key).or_insert_with(|| Tally::new(test, outcome, tape));
+        let group = self
+            .groups
+            .entry(key)
+            .or_insert_with(|| Group { rule: outcome.budget(test, tape), at_fault: 0 });
+        let rule = group.rule.map(|(index, _)| index);
         let notable =
             || Budget::digits(f64::from(all_digits(outcome.is_single) + 1 - NOTABLE_LOSS));
-        let budget = tally.rule.map_or_else(notable, |(_, budget)| budget);
+        let budget = group.rule.map_or_else(notable, |(_, budget)| budget);
         let assessment = Assessment::of(outcome, budget, tape, settler);
-        let verdict = if tally.rule.is_some() { assessment.verdict } else { Verdict::Within };
+        let is_notable = assessment.verdict != Verdict::Within;
+        if is_notable && self.swept < FIRST_SWEEPS + tape.len() / OPERATIONS_PER_SWEEP {
+            let findings = account::blame(outcome, &assessment, tape);
+            self.swept += tape.depth_of(&findings);
+            group.at_fault = at_fault(&findings, |finding| finding.role)
+                .map_or(0, |fault| fault.cause.context().near());
+        }
+        let series = self.series.entry(outcome.site).or_insert_with(Series::new);
+        let tally = self.results.entry((key, if is_notable { group.at_fault } else { 0 }));
+        let tally = tally.or_insert_with(|| Tally::new(test, outcome, rule, series.id));
+        let verdict = if rule.is_some() { assessment.verdict } else { Verdict::Within };
         let fails = verdict != Verdict::Within;
         let standing = (fails, assessment.verdict == Verdict::Exceeded && fails);
         let relative = most_relative_error(assessment.measured);
+        series.add(relative, fails, || assessment.measured.correct_digits(outcome.is_single));
         let is_worse = relative > WORSE_BY * tally.worst || relative == 1.0 && tally.worst < 1.0;
         if standing > tally.standing || standing == tally.standing && is_worse {
             tally.standing = standing;
@@ -97,7 +136,7 @@ impl Tallies {
             unknown: u64::from(verdict == Verdict::Unknown),
         });
         if SETTINGS.lists_results && !outcome.is_stand_in {
-            list(outcome, &assessment, tally.rule.filter(|_| !fails).map(|(index, _)| index));
+            list(outcome, &assessment, rule.filter(|_| !fails));
         }
     }
 
@@ -117,26 +156,24 @@ impl Tallies {
 }
 
 impl Tally {
-    fn new(test: &str, outcome: &Outcome, tape: &Tape) -> Self {
-        let with_budget =
-            |index: usize| Some((index, SETTINGS.rules[index].limits.budget(outcome.is_single)?));
-        let rule = outcome.rule(test, tape).and_then(with_budget);
+    fn new(test: &str, outcome: &Outcome, rule: Option<usize>, series: u64) -> Self {
         let id = journal::new_id();
         let counter = journal::write(&Record::Tally(record::Tally {
             id,
+            series,
             test: test.into(),
             site: process::named(outcome.site),
             producer: process::named(outcome.producer),
             kind: outcome.kind,
             is_stand_in: outcome.is_stand_in,
-            rule: rule.map(|(index, _)| index),
+            rule,
             counts: Counts::default(),
         }));
-        Self { id, counter, rule, standing: (false, false), worst: -1.0 }
+        Self { id, counter, serial: 0, standing: (false, false), worst: -1.0 }
     }
 
-    fn write_worst(&self, outcome: &Outcome, assessment: &Assessment, tape: &Tape) {
-        let Outcome { number, is_single, .. } = *outcome;
+    fn write_worst(&mut self, outcome: &Outcome, assessment: &Assessment, tape: &Tape) {
+        let is_single = outcome.is_single;
         let Assessment { found, measured, exact, doubt, .. } = *assessment;
         let correct_digits = measured.correct_digits(is_single);
         let accuracy = Accuracy {
@@ -149,15 +186,26 @@ impl Tally {
             exact: exact.map(|exact| shown(exact, is_single && (exact as f32).is_normal())),
             doubt,
         };
-        let findings = match exact {
-            _ if !accuracy.fails_budget && accuracy.digits_lost < 2 => Vec::new(),
-            Some(_) => tape.settled_blame(&number, found.error),
-            None => tape.blame(&number),
-        };
+        let needs_blame = accuracy.fails_budget || accuracy.digits_lost >= 2;
         let severity = accuracy.severity(self.worst);
-        exhibit::offer(tape, &number, &findings, severity, Owner::Tally(self.id));
-        let blame = findings.iter().map(Finding::record).collect();
-        let worst = Worst { tally: self.id, accuracy, relative: self.worst, is_single, blame };
+        self.serial += 1;
+        let mut worst = Worst {
+            tally: self.id,
+            serial: self.serial,
+            accuracy,
+            relative: self.worst,
+            is_single,
+            ..Worst::default()
+        };
+        if needs_blame {
+            account::explain(
+                &mut worst,
+                outcome,
+                &account::blame(outcome, assessment, tape),
+                severity,
+                tape,
+            );
+        }
         journal::write(&Record::Worst(worst));
     }
 }

@@ -11,7 +11,7 @@ use crate::Tf64;
 use crate::math::Op;
 use crate::trace::number::carried::Carried;
 use crate::trace::suggest::graph::{Graph, Leaf};
-use crate::trace::suggest::{Advice, Fix, Naming};
+use crate::trace::suggest::{Fix, Naming};
 use crate::trace::tape::steps::{Operand, Provenance, Width};
 use crate::trace::{Suggestion, Trace};
 
@@ -101,16 +101,11 @@ impl<'a> Excerpt<'a> {
     }
 }
 
-/// The suggestions for the step `last`, and why there are none.
-pub(super) fn on_result(
-    trace: &Trace,
-    places: &Places<'_>,
-    last: usize,
-) -> (Vec<Suggestion>, Option<String>) {
+/// The suggestions for the step `last`.
+pub(super) fn on_result(trace: &Trace, places: &Places<'_>, last: usize) -> Vec<Suggestion> {
     let excerpt = Excerpt::new(trace, places, last);
-    let Advice { fixes, limit } =
-        Advice::on_result(&excerpt.graph, excerpt.steps[last - excerpt.first].1, &excerpt);
-    (fixes.into_iter().map(|fix| excerpt.suggestion(fix)).collect(), limit)
+    let fixes = Fix::for_result(&excerpt.graph, excerpt.steps[last - excerpt.first].1, &excerpt);
+    fixes.into_iter().map(|fix| excerpt.suggestion(fix)).collect()
 }
 
 /// Those for the first few branches that rounding decided.
@@ -133,10 +128,10 @@ pub(super) fn on_branches(trace: &Trace, places: &Places<'_>) -> Vec<Suggestion>
         };
         let fix = match decisions.first[..] {
             [a, b] => [(a, b), (b, a)].into_iter().find_map(|(side, other)| {
-                Advice::on_comparison(&excerpt.graph, node_of(side)?, other, &excerpt)
+                Fix::for_comparison(&excerpt.graph, node_of(side)?, other, &excerpt)
             }),
             [x] if question.starts_with("cast") => node_of(x).and_then(|x| {
-                Advice::on_cast(&excerpt.graph, x, excerpt.places.len() as u64 - 1, &excerpt)
+                Fix::for_cast(&excerpt.graph, x, excerpt.places.len() as u64 - 1, &excerpt)
             }),
             _ => None,
         };

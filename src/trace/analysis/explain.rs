@@ -13,8 +13,10 @@ use super::sites::Place;
 use super::sweep::Sweep;
 use super::{advice, condition, constants, slopes};
 use crate::math::Op;
+use crate::trace::bound::condition::{Sensitivity, ill_conditioned};
 use crate::trace::report::data::Branches;
 use crate::trace::report::data::ON_ANOTHER_THREAD;
+use crate::trace::report::display::shown;
 use crate::trace::tape::steps::{Operand, Provenance, Step, Width};
 use crate::trace::{FaultKind, Report, SourceKind, Trace, Traced};
 use crate::{Scalar, Tf64};
@@ -53,22 +55,32 @@ impl Trace {
             self.blame_itself(y, &mut findings);
         }
         self.blame_steps(last, y.pair.widen(), &places, &mut findings);
-        let condition = last
-            .filter(|_| y.pair.is_known())
-            .map(|last| condition::sensitivity(self, last) / y.estimate().centre().abs());
-        let mut report = findings.into_report(
-            y,
-            judged,
-            branches,
-            condition.filter(|condition| !condition.is_nan()),
-        );
+        let Traced { pair, .. } = y;
+        let exact = y.estimate().centre();
+        let sensitivity =
+            last.filter(|_| pair.is_known()).map(|last| condition::sensitivity(self, last));
+        let condition = sensitivity.and_then(|sensitivity| sensitivity.condition(exact));
+        let mut report = findings.into_report(y, judged, branches, condition);
         // A replay follows the branches that were taken, so it cannot tell what another does.
         let is_from_branch =
             report.sources.first().is_some_and(|source| source.kind == SourceKind::Branch);
         if let Some(last) =
             last.filter(|_| !is_from_branch && report.correct_digits + 3 <= T::DISTINCT_DIGITS)
         {
-            (report.suggestions, report.limit) = advice::on_result(self, &places, last);
+            report.suggestions = advice::on_result(self, &places, last);
+            let is_limited = report.suggestions.is_empty() && uncertainty < exact.abs() / 10.0;
+            let explains =
+                |found: &Sensitivity| found.explains(exact, pair.error.widen(), T::IS_SINGLE);
+            report.limit = sensitivity
+                .filter(|found| is_limited && explains(found))
+                .zip(condition)
+                .map(|(found, condition)| {
+                    ill_conditioned(
+                        "the problem",
+                        condition,
+                        &shown(found.steepest_input(), T::IS_SINGLE),
+                    )
+                });
         }
         report.suggestions.extend(advice::on_branches(self, &places));
         report
@@ -219,7 +231,17 @@ pub(crate) fn own_fault(
     match value {
         _ if operands.iter().any(|x| !x.is_known()) => None,
         _ if value.is_nan() => Some(FaultKind::NaN),
+        _ if value.is_infinite() && is_at_pole(op, operands) => Some(FaultKind::Pole),
         _ if value.is_infinite() => Some(FaultKind::Overflow),
         _ => Some(FaultKind::Domain),
+    }
+}
+
+/// For an operation whose value is infinite.
+fn is_at_pole(op: Op, operands: &[Tf64]) -> bool {
+    match op {
+        Op::Div | Op::DivEuclid => operands[1].value == 0.0,
+        Op::Pow => operands[0].value == 0.0,
+        _ => matches!(op, Op::Ln | Op::Ln1p | Op::Log | Op::Log2 | Op::Log10 | Op::Atanh),
     }
 }

@@ -65,23 +65,28 @@ pub(crate) fn derivative(op: Op, which: usize, point: [Dd; 3]) -> f64 {
     }
 }
 
-/// The same in two floats, for the operations in which unstable formulas are usually written.
+/// The same in two floats, for the operations in which unstable formulas are usually written. With its
+/// relative error, where that is more than two floats'.
 #[inline(always)]
-pub(crate) fn fine_derivative(op: Op, which: usize, point: [Dd; 3], result: Dd) -> Dd {
+pub(crate) fn fine_derivative(op: Op, which: usize, point: [Dd; 3], result: Dd) -> (Dd, f64) {
     let [x, y, _] = point;
-    match op {
-        Op::Add => Dd::ONE,
+    let fine = match op {
+        Op::Add | Op::Convert | Op::Fold => Dd::ONE,
+        Op::Sub | Op::Neg | Op::Abs | Op::Min | Op::Max => derivative(op, which, point).into(),
         Op::Mul | Op::MulAdd => [y, x, Dd::ONE][which],
         Op::Div => [Dd::ONE, -result][which] / y,
         Op::Sqrt => Dd::from(0.5) / result,
         Op::Cbrt => result / (x * 3.0),
+        Op::Hypot => [x, y][which] / result,
         Op::Pow if which == 0 && x.hi != 0.0 => result * y / x,
+        Op::Pow if x.hi > 0.0 => result * Op::Ln.exact(&[x]),
         Op::Exp => result,
         Op::Ln => Dd::ONE / x,
         Op::Sin => Op::Cos.exact(&[x]),
         Op::Cos => -Op::Sin.exact(&[x]),
         Op::Tan => result * result + 1.0,
         Op::Atan => Dd::ONE / (x * x + 1.0),
-        op => derivative(op, which, point).into(),
-    }
+        op => return (derivative(op, which, point).into(), 2.0 * f64::EPSILON),
+    };
+    (fine, 0.0)
 }

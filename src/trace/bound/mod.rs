@@ -2,6 +2,7 @@
 //! decided it. They keep no state, and the command's runtime applies the same ones.
 
 pub(crate) mod branches;
+pub(crate) mod condition;
 pub(crate) mod derivative;
 pub(crate) mod estimate;
 pub(crate) mod linear;

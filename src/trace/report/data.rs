@@ -202,7 +202,7 @@ pub struct Fault {
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 #[non_exhaustive]
 pub enum FaultKind {
-    /// The value overflowed, or met a pole that the corrected operands miss.
+    /// The value overflowed.
     Overflow,
     /// The value is NaN.
     NaN,
@@ -213,6 +213,9 @@ pub enum FaultKind {
     /// The value fell below the normal floats and lost digits. It is listed only if the result has
     /// lost some too.
     Underflow,
+    /// The value is infinite at a pole that the corrected operands miss, as in a division by a
+    /// difference that cancelled to zero.
+    Pole,
 }
 
 /// A change that was replayed on the recorded operands, and gained two digits or more.
@@ -248,8 +251,9 @@ getters! {
         correct_digits -> u32 =;
         /// `Σ |x·∂y/∂x| / |y|` over the inputs `x`: by how much the problem itself magnifies their
         /// relative errors. Inputs are the numbers made by `from`, `new` or `parse`, or computed
-        /// outside the recording; equal ones count as one. Plain operands, powers of two and integers
-        /// up to 16 count as constants of the formula. It is `None` if the result has no known error.
+        /// outside the recording; equal ones count as one. Plain operands, floats cast by the traits of
+        /// generic code, powers of two and integers up to 16 count as constants of the formula. It is `None`
+        /// if the result has no known error, or if the derivatives cancel beyond what two floats hold.
         condition -> Option<f64> =;
         /// Whether the computation went on past the limit of the recording.
         is_partial -> bool =;
@@ -271,8 +275,8 @@ getters! {
         faults -> &[Fault] = as_slice;
         /// What to write instead, best first. Each stands alone.
         suggestions -> &[Suggestion] = as_slice;
-        /// If nothing is suggested because the problem is ill-conditioned, a sentence that names the input
-        /// or the constant which limits the result.
+        /// If nothing is suggested, and the condition is large enough to explain the loss, a sentence that
+        /// says so and names the input which matters most.
         limit -> Option<&str> = as_deref;
     }
     Suggestion {

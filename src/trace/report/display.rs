@@ -33,8 +33,12 @@ impl fmt::Display for Report {
         let sources: Vec<&Source> =
             self.sources.iter().filter(|source| source.contribution.abs() >= least).collect();
         let has_underflow = self.faults.iter().any(|fault| fault.kind == FaultKind::Underflow);
-        let faults =
-            if has_underflow { "underflows, overflows and NaNs" } else { "overflows and NaNs" };
+        let has_pole = self.faults.iter().any(|fault| fault.kind == FaultKind::Pole);
+        let faults = match (has_pole, has_underflow) {
+            (true, _) => "faults",
+            (false, true) => "underflows, overflows and NaNs",
+            (false, false) => "overflows and NaNs",
+        };
         table(f, faults, self.faults.iter().map(|fault| self.fault_row(fault)))?;
         table(f, "sources of the error", sources.iter().map(|source| source_row(source, total)))?;
         table(f, "cancellations", self.cancellations.iter().map(cancellation_row))?;
@@ -146,6 +150,7 @@ impl Report {
     fn fault_row(&self, fault: &Fault) -> Row {
         let what = match fault.kind {
             FaultKind::Overflow => "overflow",
+            FaultKind::Pole => "pole",
             FaultKind::NaN => "NaN",
             FaultKind::Domain => OUT_OF_DOMAIN,
             FaultKind::Input => "unknown input",

@@ -8,6 +8,7 @@ use std::string::String;
 use super::domain::{Domain, least_judged};
 use super::undefined::is_undefined;
 use crate::trace::analysis::condition::sensitivity;
+use crate::trace::bound::condition::BACKWARD_ERROR;
 use crate::trace::judge::judgement::judge_at;
 use crate::trace::judge::means::Means;
 use crate::trace::judge::rerun::Rerun;
@@ -23,9 +24,6 @@ pub(super) struct Settings {
     pub skips_ill_conditioned: bool,
     pub line: Line,
 }
-
-/// An error that moving each input by this many times ε would explain is the problem's own.
-const BACKWARD_ERROR: f64 = 16.0;
 
 /// From the least to the most worth reporting.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -168,13 +166,13 @@ impl<'a, T: Scalar, const N: usize> Prober<'a, T, N> {
         let (exact, trace) = (judgement.so_far().estimate().centre(), &judgement.trace);
         let error = judgement.error().abs().widen() + judgement.uncertainty().widen();
         let last = trace.tape.node(judgement.plain.origin);
-        let movement = last.map_or(0.0, |last| sensitivity(trace, last));
         // Beside a pole the error outgrows the derivative, but then no digit of the result is determined.
         let to_explain = error.min(exact.abs() + judgement.uncertainty().widen());
-        let is_explained = to_explain <= BACKWARD_ERROR * T::epsilon().widen() * movement;
+        let is_explained = last
+            .is_some_and(|last| sensitivity(trace, last).explains(exact, to_explain, T::IS_SINGLE));
         // A derivative does not see the jump at a branch or a `floor`.
         let may_jump = !trace.decisions.is_empty() || !trace.close_calls.is_empty();
-        is_explained && movement > BACKWARD_ERROR * exact.abs()
+        is_explained
             || may_jump && self.jumps_beside(inputs, exact, judgement.error().abs().widen())
     }
 

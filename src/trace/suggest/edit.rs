@@ -3,7 +3,9 @@
 use std::collections::{BinaryHeap, HashMap};
 use std::vec::Vec;
 
+use super::domain::is_meant_nan;
 use super::graph::{Cone, Kind, Node, agree, carry, digits, is_round};
+use super::remedy::Naming;
 use super::rewrite::improved;
 use super::term::Term;
 use crate::math::Op;
@@ -35,10 +37,24 @@ pub(super) struct Edit {
     pub conditions: Vec<Condition>,
 }
 
+/// A part of a formula, with its node, the node that uses it, and its place among that one's operands.
+pub(super) struct Part<'a> {
+    pub term: &'a Term,
+    pub node: usize,
+    pub user: usize,
+    pub place: usize,
+}
+
 type Binding = Vec<(usize, usize)>;
 
 /// The latest operations behind a node, as a formula of the nodes beyond them.
-fn formula(cone: &Cone<'_>, node: usize, runs: &HashMap<u64, usize>, size: usize) -> Term {
+fn formula(
+    cone: &Cone<'_>,
+    node: usize,
+    runs: &HashMap<u64, usize>,
+    size: usize,
+    naming: &dyn Naming,
+) -> Term {
     fn build(nodes: &[Node], index: usize, opened: &[usize], budget: &mut usize) -> Term {
         match nodes[index].kind {
             Kind::Literal => Term::Literal(nodes[index].number.value + 0.0),
@@ -80,7 +96,12 @@ fn formula(cone: &Cone<'_>, node: usize, runs: &HashMap<u64, usize>, size: usize
             && !is_earlier_turn()
         {
             opened.push(index);
-            waiting.extend(nodes[index].operands());
+            let may_expand =
+                |place| naming.source().is_none_or(|source| source.may_expand(index, place));
+            let operands = nodes[index].operands().iter().enumerate();
+            waiting.extend(
+                operands.filter(|&(place, _)| may_expand(place)).map(|(_, &operand)| operand),
+            );
         }
     }
     let term = build(nodes, node, &opened, &mut (4 * size));
@@ -126,16 +147,25 @@ fn are_equal(before: &Term, after: &Term, sign: impl Fn(usize, u64) -> f64) -> O
             sign(index, bits) * (bits as f64 / f64::from(1 << 22) - 2.5).exp2()
         };
         let (a, b) = (before.exact(&variable), after.exact(&variable));
-        a.hi.is_finite().then(|| (a - b).hi.abs() <= 1e-20 * (1.0 + a.hi.abs()))
+        // Where the old formula is undefined, the new one may not give a number.
+        (a.hi.is_finite() || a.hi.is_nan() && b.hi.is_finite())
+            .then(|| (a - b).hi.abs() <= 1e-20 * (1.0 + a.hi.abs()))
     };
     let is_closed = after.variables().iter().all(|index| variables.contains(index));
     (0..100).filter_map(at).take(12).reduce(|a, b| a && b).map(|holds| holds && is_closed)
 }
 
 impl Edit {
-    pub fn find(cone: &Cone<'_>, node: usize, runs: &HashMap<u64, usize>) -> Option<Self> {
+    /// The best of those that `is_readable`.
+    pub fn find(
+        cone: &Cone<'_>,
+        node: usize,
+        runs: &HashMap<u64, usize>,
+        naming: &dyn Naming,
+        is_readable: impl Fn(&Self) -> bool,
+    ) -> Option<Self> {
         let (nodes, is_single) = (cone.nodes, cone.nodes[node].is_single);
-        let mut formulas = Vec::from(SIZES.map(|size| formula(cone, node, runs, size)));
+        let mut formulas = Vec::from(SIZES.map(|size| formula(cone, node, runs, size, naming)));
         formulas.dedup();
         let merit = |edit: &Self| {
             let (parts, reached) =
@@ -150,6 +180,7 @@ impl Edit {
         formulas
             .into_iter()
             .filter_map(|before| Self::of(nodes, node, before))
+            .filter(is_readable)
             .max_by(|a, b| merit(a).total_cmp(&merit(b)))
     }
 
@@ -182,12 +213,13 @@ impl Edit {
         }
     }
 
-    /// The parts of `before`, outermost first, each with its node, and with its user's node and its place there.
-    pub fn parts(&self, nodes: &[Node]) -> Vec<(&Term, usize, (usize, usize))> {
-        let (mut parts, mut next) = (std::vec![(&self.before, self.node, (self.node, 0))], 0);
-        while let Some(&(term, user, _)) = parts.get(next) {
+    /// The parts of `before`, outermost first.
+    pub fn parts(&self, nodes: &[Node]) -> Vec<Part<'_>> {
+        let whole = Part { term: &self.before, node: self.node, user: self.node, place: 0 };
+        let (mut parts, mut next) = (std::vec![whole], 0);
+        while let Some(&Part { term, node: user, .. }) = parts.get(next) {
             let operands = term.operands().iter().zip(nodes[user].operands()).enumerate();
-            parts.extend(operands.map(|(place, (term, &node))| (term, node, (user, place))));
+            parts.extend(operands.map(|(place, (term, &node))| Part { term, node, user, place }));
             next += 1;
         }
         parts.split_off(1)
@@ -198,8 +230,8 @@ impl Edit {
         let operations = self
             .parts(nodes)
             .into_iter()
-            .filter(|(part, ..)| matches!(part, Term::Apply(op, _) if *op != Op::Neg));
-        for (part, node) in Vec::from_iter(operations.map(|(part, node, _)| (part.clone(), node))) {
+            .filter(|part| matches!(part.term, Term::Apply(op, _) if *op != Op::Neg));
+        for (part, node) in Vec::from_iter(operations.map(|part| (part.term.clone(), part.node))) {
             let [before, after] =
                 [&self.before, &self.after].map(|term| term.replaced(&part, &Term::Variable(node)));
             let sign = |index: usize, _| 1.0_f64.copysign(nodes[index].number.value);
@@ -261,7 +293,7 @@ impl Edit {
         Some(())
     }
 
-    /// Whether the place's other runs have the same literals, and none loses over a digit.
+    /// Whether the place's other runs have the same literals, and none loses over a digit or a NaN that was meant.
     fn harms_no_sample(&self, nodes: &[Node]) -> bool {
         let Node { site, is_single, kind, .. } = nodes[self.node];
         let runs = Vec::from_iter(
@@ -274,6 +306,7 @@ impl Edit {
             fits(true) == fits(false)
                 && after.is_none_or(|after| {
                     digits(after, is_single) >= digits(nodes[index].number, is_single) - 1.0
+                        && (after.value.is_nan() || !is_meant_nan(nodes, &nodes[index]))
                 })
         })
     }

@@ -2,16 +2,13 @@
 
 use std::collections::HashMap;
 use std::format;
-use std::string::String;
 use std::vec::Vec;
 
-use super::edit::{Condition, Edit};
+use super::edit::Edit;
 use super::graph::{Cone, digits};
-use super::remedy::{Naming, Remedy, Replacement, listed};
-use super::term::Term;
-use crate::math::Op;
+use super::remedy::{Naming, Remedy, listed};
+use super::wording::{Names, Worded, worded};
 use crate::trace::number::carried::Carried;
-use crate::trace::report::display::shown;
 
 const MOST_SUSPECTS: usize = 8;
 
@@ -19,7 +16,12 @@ pub(super) fn remedy(cone: &Cone<'_>, naming: &dyn Naming) -> Option<Remedy> {
     let mut runs = HashMap::new();
     cone.steps().for_each(|(_, node, _)| *runs.entry(node.site).or_insert(0) += 1);
     let mut edits: Vec<Edit> = Vec::new();
-    for edit in suspects(cone).into_iter().filter_map(|node| Edit::find(cone, node, &runs)) {
+    let is_readable =
+        |edit: &Edit| worded(edit, cone.nodes, naming, &mut Names::default()).is_some();
+    for edit in suspects(cone)
+        .into_iter()
+        .filter_map(|node| Edit::find(cone, node, &runs, naming, is_readable))
+    {
         let is_known = |known: &Edit| known.node == edit.node && known.after == edit.after;
         if !edits.iter().any(is_known) {
             edits.push(edit);
@@ -42,7 +44,19 @@ pub(super) fn remedy(cone: &Cone<'_>, naming: &dyn Naming) -> Option<Remedy> {
                 edits.insert(index, edit);
             }
         }
-        choices.push(edits);
+        // Two edits of one expression cannot both be pasted.
+        let is_apart = |a: &Edit, b: &Edit| {
+            let site = |node: usize| cone.nodes[node].site;
+            site(a.node) != site(b.node)
+                && a.parts(cone.nodes).iter().all(|part| site(part.user) != site(b.node))
+        };
+        let pairs = edits
+            .iter()
+            .enumerate()
+            .flat_map(|(index, a)| edits[..index].iter().map(move |b| (a, b)));
+        if pairs.into_iter().all(|(a, b)| is_apart(a, b) && is_apart(b, a)) {
+            choices.push(edits);
+        }
     }
     let merit = |edits: &[Edit]| score(edits) - 0.03 * edits.iter().map(size).sum::<usize>() as f64;
     let (_, best) = choices
@@ -50,7 +64,7 @@ pub(super) fn remedy(cone: &Cone<'_>, naming: &dyn Naming) -> Option<Remedy> {
         .filter(|edits| !edits.is_empty())
         .map(|edits| (merit(edits), edits))
         .max_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some(worded(cone, best, replay(best), naming))
+    in_words(cone, best, replay(best), naming)
 }
 
 /// The operations that lose most digits, at most two runs of each; then those that use them, and the last.
@@ -92,115 +106,31 @@ fn suspects(cone: &Cone<'_>) -> Vec<usize> {
     cone.steps().rev().take(1).fold(first, |_, (index, ..)| add(index, MOST_SUSPECTS))
 }
 
-fn worded(cone: &Cone<'_>, edits: &[Edit], result: Carried, naming: &dyn Naming) -> Remedy {
-    let nodes = cone.nodes;
-    let (mut names, mut legend) = (Vec::<(usize, String)>::new(), Vec::new());
+fn in_words(
+    cone: &Cone<'_>,
+    edits: &[Edit],
+    result: Carried,
+    naming: &dyn Naming,
+) -> Option<Remedy> {
+    let mut letters = Names::default();
     let (mut replacements, mut conditions, mut originals) = (Vec::new(), Vec::new(), Vec::new());
     for edit in edits {
-        let (site, parts) = (nodes[edit.node].site, edit.parts(nodes));
-        let written = |&(_, _, (user, place)): &(&Term, usize, (usize, usize))| {
-            naming.operand(nodes[user].site, nodes[user].op()?, place)
-        };
-        // A name that deeper parts have too, as in another call, means the outermost.
-        let in_source = |part: &(&Term, usize, (usize, usize))| {
-            written(part).filter(|name| {
-                parts
-                    .iter()
-                    .find(|other| written(other).as_ref() == Some(name))
-                    .is_some_and(|first| first.0 == part.0)
-            })
-        };
-        for index in edit.before.variables() {
-            if names.iter().all(|known| known.0 != index) {
-                let is_free = |name: &String| names.iter().all(|known| known.1 != *name);
-                let own = parts
-                    .iter()
-                    .filter(|part| *part.0 == Term::Variable(index))
-                    .filter_map(in_source)
-                    .find(is_free);
-                let negation = Term::Apply(Op::Neg, std::vec![Term::Variable(index)]);
-                let opposite = || {
-                    parts
-                        .iter()
-                        .filter(|part| *part.0 == negation)
-                        .filter_map(in_source)
-                        .find(|name| is_identifier(name))
-                };
-                let name = own.or_else(|| Some(format!("-{}", opposite()?))).unwrap_or_else(|| {
-                    let is_unused = |letter: &String| {
-                        is_free(letter)
-                            && parts.iter().filter_map(in_source).all(|name| name != *letter)
-                    };
-                    let letter = ('a'..='z')
-                        .map(String::from)
-                        .find(is_unused)
-                        .unwrap_or_else(|| format!("v{index}"));
-                    let (value, place) = (
-                        shown(nodes[index].number.value, nodes[index].is_single),
-                        naming.place(nodes[index].site),
-                    );
-                    legend.push(if nodes[index].op().is_some() {
-                        format!("{letter} = {value} from {place}")
-                    } else {
-                        format!("{letter} = {value}")
-                    });
-                    letter
-                });
-                names.push((index, name));
-            }
-        }
-        let variable =
-            |index: usize| names.iter().find(|known| known.0 == index).map(|known| known.1.clone());
-        // A part that the source has bound to a name keeps it.
-        let name = |term: &Term| match term {
-            Term::Variable(index) => variable(*index),
-            Term::Literal(_) => None,
-            _ => parts
-                .iter()
-                .filter(|part| part.0 == term)
-                .filter_map(in_source)
-                .find(|name| is_identifier(name) && names.iter().all(|known| known.1 != *name)),
-        };
-        let [before, after] = [&edit.before, &edit.after]
-            .map(|term| term.text(&name, if nodes[edit.node].is_single { "f32" } else { "f64" }));
-        let named = |index| variable(index).unwrap_or_default();
-        for condition in edit.conditions.iter().map(|condition| match *condition {
-            Condition::Positive(index) => format!("`{} > 0.0`", named(index)),
-            Condition::Negative(index) => format!("`{} < 0.0`", named(index)),
-            Condition::NotZero(index) => format!("`{} != 0.0`", named(index)),
-            Condition::NotAllZero => format!(
-                "`{}`",
-                Vec::from_iter(
-                    edit.before.variables().into_iter().map(|index| named(index) + " != 0.0")
-                )
-                .join(" || ")
-            ),
-        }) {
-            if !conditions.contains(&condition) {
-                conditions.push(condition);
-            }
-        }
-        originals.push(format!("`{before}` at {}", naming.place(site)));
-        replacements.push(Replacement { site, before, after });
+        let Worded { replacement, conditions: own } =
+            worded(edit, cone.nodes, naming, &mut letters)?;
+        let new =
+            Vec::from_iter(own.into_iter().filter(|condition| !conditions.contains(condition)));
+        conditions.extend(new);
+        originals.push(format!("`{}` at {}", replacement.before, naming.place(replacement.site)));
+        replacements.push(replacement);
     }
     let subject = listed(replacements.iter().map(|replacement| format!("`{}`", replacement.after)));
     let mut remark = format!(", in place of {}", listed(originals));
     if !conditions.is_empty() {
         remark += &format!(", but only where {}", listed(conditions));
     }
-    if !legend.is_empty() {
-        remark += &format!(" ({})", legend.join(", "));
+    if !letters.legend.is_empty() {
+        remark += &format!(" ({})", letters.legend.join(", "));
     }
-    Remedy {
-        site: replacements[0].site,
-        subject,
-        is_plural: edits.len() > 1,
-        remark,
-        result,
-        replacements,
-    }
-}
-
-fn is_identifier(name: &str) -> bool {
-    name.chars().all(|c| c.is_alphanumeric() || c == '_')
+    let site = replacements[0].site;
+    Some(Remedy { site, subject, is_plural: edits.len() > 1, remark, result, replacements })
 }

@@ -58,6 +58,11 @@ pub(super) fn is_round(x: f64) -> bool {
 }
 
 impl Graph {
+    /// The node of an operand.
+    pub fn operand(&self, user: usize, place: usize) -> usize {
+        self.nodes[user].operands()[place]
+    }
+
     /// Returns its node, which equal leaves share.
     pub fn leaf(&mut self, number: Carried, is_single: bool, leaf: Leaf, site: u64) -> usize {
         let is_round = number.error == 0.0 && number.radius == 0.0 && is_round(number.value);

@@ -3,28 +3,34 @@
 //! The library and the command each turn their tape into a [`Graph`]. Every remedy is replayed on it, and
 //! only one that gains the result two digits is given.
 
-mod data;
+mod condition;
+mod domain;
 mod edit;
 mod forest;
 mod formulas;
 pub(crate) mod graph;
-mod limit;
+mod identity;
+mod origin;
 mod remedy;
 mod rewrite;
 mod rules;
 mod sums;
 pub(crate) mod term;
+mod variance;
 mod whole;
+mod wording;
 
 use std::format;
 use std::string::String;
 use std::vec::Vec;
 
-use self::graph::{Cone, Graph, all_digits, digits};
+pub use self::condition::{Conditioning, Use};
+use self::graph::{Cone, Graph, all_digits};
 use self::remedy::Remedy;
-pub use self::remedy::{Naming, Replacement};
+pub use self::remedy::{Expression, Naming, Replacement, Source};
 use crate::Tf64;
 use crate::trace::number::carried::Carried;
+use crate::trace::report::display::shown;
 
 const LEAST_GAIN: u32 = 2;
 const MOST_FIXES: usize = 2;
@@ -40,25 +46,22 @@ pub struct Fix {
     pub replacements: Vec<Replacement>,
 }
 
-/// What can be said about one result.
-#[derive(Default)]
-pub struct Advice {
-    /// The best comes first.
-    pub fixes: Vec<Fix>,
-    /// Why there is none, if the problem is to blame.
-    pub limit: Option<String>,
-}
-
-impl Advice {
-    /// For the node `result`.
-    pub fn on_result(graph: &Graph, result: usize, naming: &dyn Naming) -> Self {
+impl Fix {
+    /// For the node `result`, the best first.
+    pub fn for_result(graph: &Graph, result: usize, naming: &dyn Naming) -> Vec<Self> {
         let cone = &Cone::new(graph, result);
         let (was, is_single) = (cone.result().number, cone.result().is_single);
+        if was.value.is_nan()
+            && cone.steps().any(|(_, node, _)| domain::is_meant_nan(cone.nodes, node))
+        {
+            return Vec::new();
+        }
         let algorithms = [
-            data::variance(cone, naming),
+            domain::clamp(cone, naming),
+            variance::remedy(cone, naming),
             sums::counter(cone, naming),
             whole::remedy(cone, naming),
-            data::origin(cone),
+            origin::remedy(cone),
         ];
         let remedies = algorithms
             .into_iter()
@@ -77,16 +80,17 @@ impl Advice {
         if fixes.is_empty() {
             fixes.extend(sums::in_doubles(cone).and_then(|remedy| tested(remedy, was, is_single)));
         }
-        let has_lost = digits(was, is_single) < all_digits(is_single) - 2.0;
-        Self {
-            limit: (fixes.is_empty() && has_lost).then(|| limit::of(cone, naming)).flatten(),
-            fixes,
+        if fixes.is_empty() {
+            fixes.extend(
+                domain::clamp(cone, naming).and_then(|remedy| measured(remedy, was, is_single)),
+            );
         }
+        fixes
     }
 
     /// For a comparison of the node `side` with `other` that rounding decided. The answer counts as a
     /// result without a correct digit.
-    pub fn on_comparison(
+    pub fn for_comparison(
         graph: &Graph,
         side: usize,
         other: Tf64,
@@ -109,7 +113,7 @@ impl Advice {
     }
 
     /// For a cast of the node `x` to an integer that rounding decided, likewise.
-    pub fn on_cast(graph: &Graph, x: usize, site: u64, naming: &dyn Naming) -> Option<Fix> {
+    pub fn for_cast(graph: &Graph, x: usize, site: u64, naming: &dyn Naming) -> Option<Fix> {
         let node = &graph.nodes[x];
         let (meant, got) = (whole::meant(node.number)?, node.number.value.trunc());
         let text = format!(
@@ -127,8 +131,13 @@ impl Advice {
     }
 }
 
-/// Where the old error is uncertain, the old value is measured against the new result.
 fn tested(remedy: Remedy, was: Carried, is_single: bool) -> Option<Fix> {
+    measured(remedy, was, is_single)
+        .filter(|fix| fix.digits_after >= fix.digits_before + LEAST_GAIN)
+}
+
+/// Where the old error is uncertain, the old value is measured against the new result.
+fn measured(remedy: Remedy, was: Carried, is_single: bool) -> Option<Fix> {
     let Remedy { site, subject, is_plural, remark, result, replacements } = remedy;
     let error = if was.radius < 0.01 * was.error.abs() {
         was.error
@@ -139,9 +148,13 @@ fn tested(remedy: Remedy, was: Carried, is_single: bool) -> Option<Fix> {
     let [digits_before, digits_after] = [before, result].map(|x| x.correct_digits(is_single));
     let digits_after = digits_after.min(all_digits(is_single).ceil() as u32);
     let verb = if is_plural { "give" } else { "gives" };
-    let text =
-        format!("{subject} {verb} {digits_after} correct digits here, not {digits_before}{remark}");
-    (result.value.is_finite() && digits_after >= digits_before + LEAST_GAIN).then_some(Fix {
+    let text = match digits_after {
+        0 => format!("{subject} {verb} {} here, not NaN{remark}", shown(result.value, is_single)),
+        _ => format!(
+            "{subject} {verb} {digits_after} correct digits here, not {digits_before}{remark}"
+        ),
+    };
+    result.value.is_finite().then_some(Fix {
         site,
         text,
         digits_before,

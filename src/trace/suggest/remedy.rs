@@ -4,7 +4,6 @@ use std::format;
 use std::string::String;
 use std::vec::Vec;
 
-use crate::math::Op;
 use crate::trace::number::carried::Carried;
 
 /// What the caller knows of the source.
@@ -12,10 +11,36 @@ pub trait Naming {
     /// Such as `src/main.rs:7`.
     fn place(&self, site: u64) -> String;
 
-    /// The text of an operand, if it is short.
-    fn operand(&self, _site: u64, _op: Op, _index: usize) -> Option<String> {
+    /// Without the text of the source, formulas are written in letters.
+    fn source(&self) -> Option<&dyn Source> {
         None
     }
+}
+
+/// The text behind the nodes of a graph. An operand is known by its `user` and its `place` there.
+pub trait Source {
+    /// An expression that has the operand's value where the node `at` is written.
+    fn operand(&self, user: usize, place: usize, at: usize) -> Option<String>;
+
+    /// Whether the operand is written as a constant.
+    fn is_constant(&self, user: usize, place: usize) -> bool;
+
+    /// Whether a formula may take in the operation that made the operand.
+    fn may_expand(&self, user: usize, place: usize) -> bool;
+
+    /// A small number, as the code around `at` can write it.
+    fn literal(&self, at: usize, x: f64) -> Option<String>;
+
+    /// The operation itself.
+    fn expression(&self, node: usize) -> Option<Expression>;
+}
+
+/// An operation as it is written.
+pub struct Expression {
+    /// All of it.
+    pub text: String,
+    /// What it assigns to, if it is `+=` or the like.
+    pub target: Option<String>,
 }
 
 /// One expression for another.

@@ -91,18 +91,17 @@ impl Sum {
     }
 
     /// Whether most of what it adds is taken off again.
-    fn is_rolling(&self, cone: &Cone<'_>) -> bool {
+    fn is_rolling(&self) -> bool {
         let mut balance = HashMap::new();
         for &(sign, first, _) in &self.terms {
-            balance.entry(cone.nodes[first].number.value.to_bits()).or_insert([0, 0])
-                [usize::from(sign < 0.0)] += 1;
+            balance.entry(first).or_insert([0, 0])[usize::from(sign < 0.0)] += 1;
         }
         let pairs: usize =
             balance.values().map(|counts: &[usize; 2]| counts[0].min(counts[1])).sum();
         self.products() == 0 && pairs > 1 && 4 * pairs >= self.terms.len()
     }
 
-    fn remedy(&self, cone: &Cone<'_>) -> (&'static str, &'static str) {
+    fn remedy(&self) -> (&'static str, &'static str) {
         let is_taken_off = self
             .terms
             .iter()
@@ -114,7 +113,7 @@ impl Sum {
                 "`twofold::exact_dot`, or `twofold::matrix::exact_product` for a whole matrix,",
                 "dot product",
             ),
-            _ if self.is_rolling(cone) => ("`twofold::stats::rolling_sum`", "running sum"),
+            _ if self.is_rolling() => ("`twofold::stats::rolling_sum`", "running sum"),
             _ => ("`twofold::exact_sum`", "sum"),
         }
     }
@@ -141,6 +140,43 @@ fn sums(cone: &Cone<'_>) -> BTreeMap<u64, Vec<Sum>> {
     sums
 }
 
+/// The last nodes of a sum and of the sum of its terms' squares.
+pub(super) struct Moments {
+    pub sum: usize,
+    pub squares: usize,
+    /// The terms that both have in the graph.
+    pub data: Vec<usize>,
+}
+
+pub(super) fn moments(cone: &Cone<'_>) -> Option<Moments> {
+    /// The graph may begin between the two additions of a turn.
+    const STRAY_TERMS: usize = 2;
+
+    let sums = Vec::from_iter(sums(cone).into_values().filter_map(|sums| sums.into_iter().next()));
+    let base = |&(sign, first, second): &(f64, usize, Option<usize>)| match (
+        cone.nodes[first].op(),
+        cone.nodes[first].operands(),
+    ) {
+        _ if sign < 0.0 => None,
+        _ if second.is_some() => second.filter(|&second| second == first),
+        (Some(Op::Pow), &[x, power]) => (cone.nodes[power].number.value == 2.0).then_some(x),
+        _ => None,
+    };
+    sums.iter().take(8).find_map(|squares| {
+        let data = Vec::from_iter(squares.terms.iter().map_while(base));
+        let has_those_terms = |sum: &&Sum| {
+            let common = sum
+                .terms
+                .iter()
+                .zip(&data)
+                .take_while(|&(term, &x)| *term == (1.0, x, None))
+                .count();
+            common > 2 && common + STRAY_TERMS >= sum.terms.len().min(squares.terms.len())
+        };
+        Some(Moments { sum: sums.iter().find(has_those_terms)?.end, squares: squares.end, data })
+    })
+}
+
 pub(super) fn remedies(cone: &Cone<'_>, naming: &dyn Naming) -> Vec<Remedy> {
     let mut places = Vec::from_iter(sums(cone));
     places.sort_by_key(|(_, sums)| {
@@ -153,7 +189,7 @@ pub(super) fn remedies(cone: &Cone<'_>, naming: &dyn Naming) -> Vec<Remedy> {
         let result = cone.replay(|index, numbers| {
             Some(ends.get(&index)?.rounded_once(numbers, cone.nodes[index].is_single))
         });
-        let ((subject, noun), count) = (first.remedy(cone), first.terms.len());
+        let ((subject, noun), count) = (first.remedy(), first.terms.len());
         let remark = match first.earlier {
             Some(_) => format!(", for the {noun} at {place}, judging by its last {count} terms"),
             None => format!(", for the {noun} of {count} terms at {place}"),
@@ -218,10 +254,8 @@ pub(super) fn counter(cone: &Cone<'_>, naming: &dyn Naming) -> Option<Remedy> {
     let mut turns = HashMap::<usize, (usize, usize, u32)>::new();
     for (index, node, _) in cone.steps().filter(|(.., op)| matches!(op, Op::Add | Op::Sub)) {
         let [last, step] = [0, 1].map(|place| node.operands()[place]);
-        let is_same =
-            |other: usize| cone.nodes[other].number.pair() == cone.nodes[step].number.pair();
         let before =
-            turns.get(&last).filter(|turn| cone.nodes[last].site == node.site && is_same(turn.1));
+            turns.get(&last).filter(|turn| cone.nodes[last].site == node.site && turn.1 == step);
         turns.insert(
             index,
             before.map_or((last, step, 1), |&(start, _, count)| (start, step, count + 1)),
@@ -234,11 +268,13 @@ pub(super) fn counter(cone: &Cone<'_>, naming: &dyn Naming) -> Option<Remedy> {
     let (node, step) = (&cone.nodes[end], cone.nodes[step].number);
     let (is_single, step) =
         (node.is_single, if node.op() == Some(Op::Sub) { step.negated() } else { step });
-    // A start that is a multiple of the step was reached by counting too.
-    let from = cone.nodes[start].number;
-    let turns_before = (from.pair().unrounded() / step.pair().unrounded()).hi;
-    let is_counted = (turns_before - turns_before.round()).abs() < 1e-6
-        && ([0.0, 1.0].contains(&turns_before) || from.error != 0.0 && turns_before > 1.0);
+    // A loop that began before the graph does is taken to have begun at 0, if its count comes out whole.
+    let from = &cone.nodes[start];
+    let turns_before = (from.number.pair().unrounded() / step.pair().unrounded()).hi;
+    let is_cut = from.kind == Kind::Leaf(Leaf::Computed)
+        && (turns_before - turns_before.round()).abs() < 1e-6;
+    let is_counted =
+        is_cut || start == turns[&end].1 && node.op() == Some(Op::Add) || from.number.value == 0.0;
     let result = cone.replay(|index, numbers| {
         let &(first, _, count) = turns
             .get(&index)
@@ -260,7 +296,8 @@ pub(super) fn counter(cone: &Cone<'_>, naming: &dyn Naming) -> Option<Remedy> {
     let name = node
         .op()
         .filter(|&op| op == Op::Add)
-        .and_then(|op| naming.operand(node.site, op, 1))
+        .and_then(|_| naming.source()?.operand(end, 1, end))
+        .filter(|name| !name.contains(' '))
         .unwrap_or(shown(step.value, is_single));
     let subject = format!(
         "counting with an integer `i`, as in `{}i as {} * {name}`,",

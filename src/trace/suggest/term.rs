@@ -122,9 +122,31 @@ impl Term {
         self.bound_by(SUM, name, float)
     }
 
+    /// Likewise, with parentheses if it would not hold together where an `op` stood.
+    pub(super) fn text_in_place_of(
+        &self,
+        op: Op,
+        name: &dyn Fn(&Self) -> Option<String>,
+        float: &str,
+    ) -> String {
+        self.bound_by(binding(op), name, float)
+    }
+
     fn bound_by(&self, least: u8, name: &dyn Fn(&Self) -> Option<String>, float: &str) -> String {
         let part = |index: usize, least: u8| self.operands()[index].bound_by(least, name, float);
         let (text, binds) = match (name(self), self) {
+            // A method of a bare number would not know its type.
+            (Some(name), _)
+                if least == CALL
+                    && name.replace('_', "").parse::<f64>().is_ok()
+                    && !name.starts_with(char::is_alphabetic) =>
+            {
+                let point = if name.ends_with('.') { "0" } else { "" };
+                (
+                    format!("{name}{point}_{float}"),
+                    if name.starts_with('-') { NEGATION } else { CALL },
+                )
+            }
             (Some(name), _) => {
                 let binds = binding_of_text(&name);
                 (name, binds)

@@ -1,5 +1,7 @@
 //! Traced numbers.
 
+#[cfg(feature = "rug")]
+pub mod applied;
 mod blame;
 mod findings;
 mod judging;

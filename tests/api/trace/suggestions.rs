@@ -1,9 +1,11 @@
 //! Each kind of suggestion, with its claim checked by doing as it says.
 
 use num_traits::ToPrimitive;
+use twofold::trace::__private::Op;
 use twofold::trace::{self, Report, Traced, Traced32, Traced64};
 use twofold::{Scalar, Twofold, stats};
 
+use super::applied::Program;
 use crate::common::Random;
 
 fn report<T: Scalar>(compute: impl FnOnce() -> Traced<T>) -> Report {
@@ -172,14 +174,56 @@ fn variances_are_recognised_however_they_are_computed() {
         }
         squares / 4.0
     };
-    let settling = [1.5, 1.5, 1.5, 1.5, 93.7, 12.3, 12.3, 12.3, 12.3, 12.3];
-    let found = report(|| rolling(&settling));
-    assert!(found.suggestions()[0].text().contains("which has settled on 5 numbers"), "{found}");
     assert_suggests(
         || rolling(&x),
         &["rolling_variance", "a window of 4"],
         stats::rolling_variance(&x, 4, 0).last().unwrap(),
     );
+}
+
+#[test]
+fn a_number_that_only_equals_a_variance_is_none() {
+    // Of 1, 2 and 3 the sample variance is 1, and so is this.
+    let found = report(|| {
+        let x = [1.0, 2.0, 3.0].map(Traced64::from);
+        let [sum, squares] = [x, x.map(|x| x * x)]
+            .map(|terms| terms.into_iter().fold(Traced64::from(0.1), |sum, x| sum + x));
+        (squares - 8.1) / (sum - 0.1) + 1e7 / 3.0 - Traced64::from(0.1) + 0.1 - 1e7 / 3.0
+    });
+    assert!(found.correct_digits() < 14 && !found.to_string().contains("variance"), "{found}");
+}
+
+#[test]
+fn a_variance_longer_than_the_replay_is_known_by_its_sums() {
+    let x = Vec::from_iter(Random(3).floats::<f64>(100_000, -2, 0).into_iter().map(|x| x + 1e5));
+    let by_squares = || {
+        let (mut sum, mut squares) = (Traced64::from(0.0), Traced64::from(0.0));
+        for x in x.iter().map(|&x| Traced64::from(x)) {
+            sum += x;
+            squares += x * x;
+        }
+        squares / 1e5 - (sum / 1e5) * (sum / 1e5)
+    };
+    assert_suggests(by_squares, &["stats::variance", "judging by"], stats::variance(&x, 0));
+}
+
+#[test]
+fn a_clamp_mends_a_nan_of_rounding_and_nothing_replaces_one_that_was_meant() {
+    let t = Traced64::from;
+    let beside_one = |less: f64| t(13.0) / (t(13.0).sqrt() * t(13.0).sqrt()) - less;
+    assert!(beside_one(1e-20).value() > 1.0);
+    assert_suggests(|| 1.0 + beside_one(1e-20).acos(), &["`clamp(-1.0, 1.0)`"], 1.0);
+    assert!(report(|| 1.0 + beside_one(-1e-20).acos()).suggestions().is_empty());
+    assert!(report(|| t(-3.0000001).ln() - t(-3.0).ln()).suggestions().is_empty());
+}
+
+#[test]
+fn the_constants_of_generic_code_are_no_inputs() {
+    fn fraction<F: num_traits::Float>(x: F) -> F {
+        F::one() - F::from(0.1).unwrap() * (F::from(10.0).unwrap() / (F::one() + x))
+    }
+    let found = report(|| fraction(Traced64::from(1e-10)));
+    assert!((found.condition().unwrap() - 1.0).abs() < 1e-3 && found.limit().is_none(), "{found}");
 }
 
 #[test]
@@ -233,38 +277,56 @@ fn an_ill_conditioned_problem_is_named_and_a_sound_one_gets_nothing() {
     assert!(sound.suggestions().is_empty() && sound.limit().is_none());
 }
 
-/// The search for a fix goes through NaNs, infinities and the edges of domains.
+type Step<F> = fn(F, F) -> F;
+
+#[rustfmt::skip]
+fn steps<F: num_traits::Float>() -> [(Op, Step<F>); 24] {
+    use Op::*;
+    [
+        (Add, |a, b| a + b), (Sub, |a, b| a - b), (Sub, |a, b| a - b), (Sub, |a, b| a - b), (Mul, |a, b| a * b), (Div, |a, b| a / b),
+        (Pow, F::powf), (Hypot, F::hypot), (Atan2, F::atan2), (Rem, |a, b| a % b), (Max, F::max), (Add, |a, b| a + b),
+        (Sqrt, |a, _| a.sqrt()), (Exp, |a, _| a.exp()), (Ln, |a, _| a.ln()), (Sin, |a, _| a.sin()), (Cos, |a, _| a.cos()),
+        (Tan, |a, _| a.tan()), (Acos, |a, _| a.acos()), (Tanh, |a, _| a.tanh()), (Cbrt, |a, _| a.cbrt()), (Floor, |a, _| a.floor()),
+        (Neg, |a, _| -a), (Mul, |a, b| a * b),
+    ]
+}
+
+/// The search for a fix goes through NaNs, infinities and the edges of domains. Each formula is applied
+/// from its text, in plain floats.
 #[test]
 fn random_formulas_on_extreme_operands_get_only_real_gains() {
-    fn count<T: Scalar>(random: &mut Random) -> usize {
-        type Step<T> = fn(Traced<T>, Traced<T>) -> Traced<T>;
-        #[rustfmt::skip]
-        let steps: [Step<T>; 24] = [
-            |a, b| a + b, |a, b| a - b, |a, b| b - a, |a, b| a - b, |a, b| a * b, |a, b| a / b, |a, _| a * a, |a, b| a.powf(b),
-            |a, b| a.hypot(b), |a, b| a.atan2(b), |a, b| a % b, |a, b| a.max(b), |a, _| a.sqrt(), |a, _| a.exp(), |a, _| a.ln(), |a, _| a.sin(),
-            |a, _| a.cos(), |a, _| a.tan(), |a, _| a.acos(), |a, _| a.tanh(), |a, _| a.cbrt(), |a, _| a.floor(), |a, _| -a, |a, b| a.mul_add(b, a),
-        ];
+    fn count<T: Scalar + num_traits::Float>(random: &mut Random) -> usize {
+        let extreme = crate::common::landmarks::<T>()[random.below(30)];
+        let mut program = Program::<T> {
+            inputs: vec![T::one(), extreme, random.float(-60, 60), random.float(-20, 2)],
+            steps: Vec::new(),
+        };
+        let mut choices = Vec::new();
+        for slots in 4..6 + random.below(8) {
+            let choice = random.below(24);
+            let operands = [slots - 1 - random.below(2), random.below(slots)];
+            let op = steps::<T>()[choice].0;
+            program.steps.push((op, operands[..op.arity()].into()));
+            choices.push((choice, operands));
+        }
         let (y, trace) = trace::record(|| {
-            let extreme = crate::common::landmarks::<T>()[random.below(30)];
-            let mut numbers = [T::one(), extreme, random.float(-60, 60), random.float(-20, 2)]
-                .map(Traced::from)
-                .to_vec();
-            for _ in 0..2 + random.below(8) {
-                let (a, b) = (
-                    numbers[numbers.len() - 1 - random.below(2)],
-                    numbers[random.below(numbers.len())],
-                );
-                numbers.push(steps[random.below(steps.len())](a, b));
+            let mut numbers = Vec::from_iter(program.inputs.iter().map(|&x| Traced::<T>::from(x)));
+            for &(choice, [a, b]) in &choices {
+                numbers.push(steps()[choice].1(numbers[a], numbers[b]));
             }
             numbers[numbers.len() - 1]
         });
-        let report = trace.explain(y);
-        for found in report.suggestions().iter().filter(|_| y.value().is_finite()) {
+        let formulas =
+            Vec::from_iter(program.fixes().into_iter().filter(|fix| !fix.replacements.is_empty()));
+        for fix in &formulas {
             let exact = trace.replay(y, 5000);
-            let digits = Twofold::measured(y.value(), &exact).correct_digits();
-            assert!(digits + 2 <= found.digits_after(), "it had {digits} digits\n{report}");
+            let [before, after] = [None, Some(fix)]
+                .map(|fix| Twofold::measured(program.result(fix), &exact).correct_digits());
+            let is_true =
+                before <= fix.digits_before && after >= fix.digits_after && after >= before + 2;
+            assert!(is_true, "{before} digits become {after}: {}\n{program:?}", fix.text);
         }
-        report.suggestions().len()
+        formulas.len()
     }
     let random = &mut Random(5);
     assert!((0..4000).map(|_| count::<f64>(random) + count::<f32>(random)).sum::<usize>() > 100);

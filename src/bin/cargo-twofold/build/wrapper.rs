@@ -118,6 +118,8 @@ impl Arguments {
             command.env("RUSTC_BOOTSTRAP", "1").arg("-Zallow-features=");
         }
         command.arg("-Zshare-generics=off");
+        // A report names a call's arguments.
+        command.arg("-Zfewer-names=no");
         // Such names have the generic arguments.
         command.arg("-Csymbol-mangling-version=v0");
         command.arg([OsString::from("-Clinker="), plan.tool("linker").into()].join("".as_ref()));

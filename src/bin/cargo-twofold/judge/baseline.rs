@@ -12,12 +12,11 @@ use serde::{Deserialize, Serialize};
 
 use super::code::{Code, short_name};
 use super::findings::{Findings, Status, cause_of};
-use crate::protocol::blame::Accuracy;
 use crate::protocol::kinds::{Doubt, Limit, Limits};
 use crate::run::journal::{Place, Tally, Worst};
 use crate::run::rerun::Divergence;
 
-/// Version 1 has no budget for `f32`, and was saved before verdicts were settled.
+/// Version 1 has no budget for `f32`, and was saved before verdicts were settled and causes told apart.
 const VERSION: u32 = 2;
 
 /// Another order of a sum moves the digits by chance. A result that was over budget may lose less than
@@ -186,8 +185,7 @@ impl Baseline {
             tally.worst.accuracy.fails_budget,
         );
         let (entry, cause) = (self.entry(&key), cause(tally, code));
-        let Accuracy { exact, doubt, .. } = &tally.worst.accuracy;
-        let is_replayed = exact.is_some() || doubt.is_some();
+        let doubt = tally.worst.accuracy.doubt;
         if fails
             && self.version == 1
             && doubt.is_some_and(|doubt| doubt != Doubt::Unseen)
@@ -207,10 +205,8 @@ impl Baseline {
         let by_line = entry
             .into_iter()
             .flat_map(|entry| &entry.accepted)
-            // Settling may put the blame on another line.
-            .filter(|(old, _)| {
-                !fails || self.version == 1 && is_replayed || is_rewritten(old, tally, code)
-            })
+            // Version 1 has only the worst cause of a line, and may blame another.
+            .filter(|(old, _)| !fails || self.version == 1 || is_rewritten(old, tally, code))
             .map(|(_, &digits)| digits);
         let accepted = by_cause.chain(by_line).reduce(f64::min);
         match (accepted, entry.and_then(|entry| entry.digits)) {

@@ -8,7 +8,8 @@ use twofold::Tf64;
 use super::code::Code;
 use crate::protocol::blame::at_fault;
 use crate::protocol::kinds::{Limit, ResultKind};
-use crate::run::journal::{Blame, Event, Exhibit, Place, Tally, Worst};
+use crate::run::exhibit::Exhibit;
+use crate::run::journal::{Blame, Event, Place, Series, Tally, Worst};
 use crate::run::rerun::Divergence;
 
 #[derive(Serialize)]
@@ -40,6 +41,9 @@ pub struct Findings {
     /// Whether there is a budget or a baseline to fail.
     #[serde(skip)]
     pub is_gated: bool,
+    /// Whether any run computed on several threads.
+    #[serde(skip)]
+    pub has_threads: bool,
     #[serde(skip)]
     pub tallies: Vec<(Tally, Status)>,
     #[serde(skip)]
@@ -68,6 +72,10 @@ pub struct ResultLine {
     pub over_budget: u64,
     pub unknown: u64,
     pub worst: Worst,
+    /// The results of the worst one's test at this place.
+    pub series: Series,
+    #[serde(skip)]
+    pub has_threads: bool,
 }
 
 /// One line, and the results that it spoils.
@@ -80,12 +88,57 @@ pub struct Cause {
     pub tests: BTreeSet<String>,
     /// The worst of them.
     pub result: ResultLine,
+    pub call: Option<CallText>,
+    /// From that call to the line at fault.
+    pub way: Vec<Leg>,
+    pub condition: Option<Condition>,
     pub suggestions: Vec<Suggestion>,
-    /// Why there are none, if the problem is to blame.
+    /// Says so, if the problem is ill-conditioned and that explains the loss.
     pub limit: Option<String>,
     /// Whether the result is an `f32`, and its budget asks for more than an `f32` holds.
     #[serde(skip)]
     pub is_beyond_single: bool,
+}
+
+/// The call that went wrong.
+#[derive(Clone, Default, Serialize)]
+pub struct CallText {
+    pub function: String,
+    /// With the numbers that were passed.
+    pub text: String,
+    #[serde(flatten)]
+    pub place: Option<Place>,
+    pub arguments: Vec<Argument>,
+    /// Those of them that the text has by name, since they are structs.
+    #[serde(skip)]
+    pub held: Vec<Argument>,
+    /// The fields that the function read from its other arguments.
+    pub reads: Vec<Argument>,
+}
+
+#[derive(Clone, Serialize)]
+pub struct Argument {
+    pub name: String,
+    pub value: String,
+}
+
+/// A call on the way to the line at fault.
+#[derive(PartialEq, Serialize)]
+pub struct Leg {
+    #[serde(flatten)]
+    pub place: Place,
+    pub function: String,
+}
+
+/// That of the function at fault, by what was passed into it.
+#[derive(Serialize)]
+pub struct Condition {
+    pub function: String,
+    pub number: f64,
+    /// By the one input that matters most.
+    pub largest_part: f64,
+    /// Whether it loses three digits more than that and its inputs' errors explain.
+    pub is_unstable: bool,
 }
 
 #[derive(Serialize)]
@@ -163,7 +216,17 @@ pub fn cause_of(tally: &Tally) -> &Place {
 
 impl ResultLine {
     pub fn of(tally: &Tally) -> Self {
-        let Tally { place, kind, count, over_budget, unknown, worst, .. } = tally.clone();
-        Self { place, kind, count, over_budget, unknown, worst }
+        let Tally { place, kind, count, over_budget, unknown, worst, has_threads, .. } =
+            tally.clone();
+        Self {
+            place,
+            kind,
+            count,
+            over_budget,
+            unknown,
+            worst,
+            series: Series::clone(&tally.series),
+            has_threads,
+        }
     }
 }

@@ -15,7 +15,10 @@ use twofold::Tf32;
 
 use self::baseline::Baseline;
 use self::code::Code;
-pub use self::findings::{Branch, Cause, Findings, Replacement, ResultLine, Status, Suggestion};
+pub use self::findings::{
+    Argument, Branch, CallText, Cause, Condition, Findings, Leg, Replacement, ResultLine, Status,
+    Suggestion,
+};
 use self::findings::{KeptPlain, cause_of, culprit};
 use self::policy::Policy;
 use crate::build::plan::Plan;
@@ -72,6 +75,7 @@ impl Findings {
             branches_judged: terms.judges_branches
                 && runs.iter().all(|run| run.divergences.is_ok()),
             is_gated: !policy.rules().is_empty() || baseline.is_some() || terms.is_saving,
+            has_threads: runs.iter().any(|run| run.journal.has_threads),
             code: Code::new(terms.root.clone()),
             results,
             causes,
@@ -229,6 +233,9 @@ impl Findings {
                     count: 0,
                     tests: BTreeSet::new(),
                     result: ResultLine::of(tally),
+                    call: None,
+                    way: Vec::new(),
+                    condition: None,
                     suggestions: Vec::new(),
                     limit: None,
                     is_beyond_single: is_beyond_single(tally, rules),

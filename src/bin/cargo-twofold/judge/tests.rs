@@ -10,7 +10,7 @@ use crate::run::Run;
 use crate::run::journal::Journal;
 
 pub fn place(line: u32) -> Place {
-    Place { file: "absent.rs".into(), line: line as usize, column: 1, library: None }
+    Place { file: "absent.rs".into(), line: line as usize, column: 1, ..Place::default() }
 }
 
 /// A result on `line` with so many digits, of which 9 are wanted. Each site is its line.
@@ -46,14 +46,19 @@ pub fn result(line: u32, digits: u32, blame: &[(Role, u32)]) -> Vec<Record> {
             tally: line.into(),
             accuracy,
             relative,
-            is_single: false,
             blame: blame.iter().map(part).collect(),
+            ..Worst::default()
         }),
     ]
 }
 
 pub fn judged(records: &[Vec<Record>], baseline: Option<&Baseline>) -> Findings {
-    let sites = (1..10).map(|id| Record::Site { id, place: place(id), callee: String::new() });
+    let sites = (1..10).map(|id| Record::Site {
+        id,
+        place: place(id),
+        turn: Default::default(),
+        callee: String::new(),
+    });
     let start = [Record::Process { counts: Counts::default() }].into_iter().chain(sites);
     let run = Run {
         journal: Journal::new(start.chain(records.concat()).collect()),

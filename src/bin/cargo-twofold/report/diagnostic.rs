@@ -1,17 +1,17 @@
 //! A finding in words, with the source text that each remark is about.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use twofold::trace::__private::shown_condition;
 
-use super::span::Trees;
+use super::remarks::{self, Remarks};
 use crate::judge::code::short_name;
-use crate::judge::{Branch, Cause, Findings, Status};
-use crate::protocol::blame::Role;
+use crate::judge::{Argument, Branch, Cause, Condition, Findings, Status};
 use crate::protocol::kinds::ResultKind;
-use crate::run::journal::{Blame, Place};
+use crate::run::journal::Place;
+use crate::syntax::Trees;
 
 pub struct Label {
     pub place: Place,
@@ -75,6 +75,51 @@ fn tests_note<'a>(tests: impl ExactSizeIterator<Item = &'a String>) -> Option<St
     })
 }
 
+/// The call that went wrong, the way from there, and the condition.
+fn on_call(cause: &Cause) -> Vec<String> {
+    let mut notes = Vec::from_iter(cause.result.worst.other_run.as_ref().map(|value| {
+        format!("its operations are too far back to replay, so what follows is of the worst run that was saved of the line at fault, which led to {value}")
+    }));
+    notes.extend(cause.call.as_ref().map(|call| {
+        let held =
+            call.held.iter().map(|Argument { name, value }| format!("`{name}` holds {value}"));
+        let reads =
+            call.reads.iter().map(|Argument { name, value }| format!("`{name}` is {value}"));
+        let details = Vec::from_iter(if call.reads.is_empty() {
+            held.collect::<Vec<_>>()
+        } else {
+            reads.collect()
+        });
+        let details = if details.is_empty() {
+            String::new()
+        } else {
+            format!(", in which {}", details.join(", "))
+        };
+        format!("the call is `{}`{details}", call.text)
+    }));
+    if cause.way.len() > 1 {
+        let legs = cause.way.iter().map(|leg| {
+            format!("\n{}:{} calls `{}`", short_name(&leg.place), leg.place.line, leg.function)
+        });
+        notes.push(format!("the way there:{}", String::from_iter(legs)));
+    }
+    let measured = cause.condition.as_ref().map(
+        |Condition { function, number, largest_part, is_unstable }| {
+            let [all, one] = [*number, *largest_part].map(shown_condition);
+            let size = if all == one {
+                all
+            } else {
+                format!("{one} by the input that matters most, and {all} by all together")
+            };
+            let verdict =
+                if *is_unstable { ", so the formula is at fault and not the problem" } else { "" };
+            format!("in this call of `{function}` the condition is {size}{verdict}")
+        },
+    );
+    notes.extend(cause.limit.clone().or(measured));
+    notes
+}
+
 impl Writer<'_> {
     fn remark(
         &mut self,
@@ -83,13 +128,14 @@ impl Writer<'_> {
         operation: &str,
         remark: String,
     ) {
-        let Some((place, (text, span, _))) = place.and_then(|place| {
+        let Some((place, found)) = place.and_then(|place| {
             Some((place, self.trees?.find(&self.findings.code, place, operation)?))
         }) else {
             return diagnostic.notes.push(place.map_or(remark.clone(), |place| {
                 format!("{}:{}: {remark}", short_name(place), place.line)
             }));
         };
+        let (text, span) = (found.text.source.clone(), found.span);
         match diagnostic
             .labels
             .iter_mut()
@@ -117,8 +163,9 @@ impl Writer<'_> {
         }
     }
 
-    fn blame(&mut self, diagnostic: &mut Diagnostic, blame: &[Blame]) {
-        for (blame, remark) in remarks(blame) {
+    fn blame(&mut self, diagnostic: &mut Diagnostic, Remarks { marks, rest }: Remarks<'_>) {
+        diagnostic.notes.extend(rest);
+        for (blame, remark) in marks {
             self.blame_line(
                 diagnostic,
                 blame.place.as_ref(),
@@ -166,12 +213,15 @@ impl Writer<'_> {
             is_error,
             title,
             labels: Vec::new(),
-            notes: cause.limit.iter().cloned().collect(),
+            notes: Vec::new(),
             helps: cause.suggestions.iter().map(|suggestion| suggestion.text.clone()).collect(),
             cause: cause_place,
         };
         self.remark(&mut diagnostic, Some(&result.place), "", own);
-        self.blame(&mut diagnostic, &result.worst.blame);
+        let error = Some(if worst.is_certain() { worst.error } else { f64::NAN });
+        self.blame(&mut diagnostic, Remarks::new(&result.worst.blame, error, result.has_threads));
+        diagnostic.notes.extend(on_call(cause));
+        diagnostic.notes.extend(remarks::on_series(&result.series));
         diagnostic.notes.extend(tests_note(cause.tests.iter()));
         diagnostic.notes.extend(match result.kind {
             ResultKind::Passed => {
@@ -184,7 +234,7 @@ impl Writer<'_> {
             diagnostic
                 .notes
                 .push(format!("more precision cannot settle it, since {}", doubt.reason()));
-            diagnostic.notes.push(doubt.remedy().into());
+            diagnostic.notes.push(doubt.remedy(result.has_threads).into());
         }
         if cause.is_beyond_single {
             let remedy = "give it one of its own, as with --relative-f32 1e-4";
@@ -233,8 +283,9 @@ impl Writer<'_> {
                 remark,
             );
         }
-        self.blame(&mut diagnostic, &first.blame);
-        diagnostic.notes.extend(first.doubt.map(|doubt| doubt.remedy().into()));
+        let has_threads = self.findings.has_threads;
+        self.blame(&mut diagnostic, Remarks::new(&first.blame, None, has_threads));
+        diagnostic.notes.extend(first.doubt.map(|doubt| doubt.remedy(has_threads).into()));
         if divergence.unknown.is_none() {
             let signed = |sign: char, lines: &[String]| {
                 lines.iter().map(|line| format!("\n{sign} {line}")).collect::<String>()
@@ -248,56 +299,6 @@ impl Writer<'_> {
         diagnostic.notes.extend(tests_note(group.iter().map(|branch| &branch.divergence.test)));
         diagnostic
     }
-}
-
-/// What is worth saying of the blame: all that amplified, and the three largest sources.
-fn remarks(all: &[Blame]) -> Vec<(&Blame, String)> {
-    let mut sources = BTreeMap::new();
-    for blame in all.iter().filter(|blame| blame.role.is_source()) {
-        // A loop's latest turns and its earlier ones are the same line.
-        sources.entry((&blame.place, &blame.operation)).or_insert((blame, 0.0)).1 += blame.amount;
-    }
-    let mut sources: Vec<(&Blame, f64)> = sources.into_values().collect();
-    sources.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-    let total: f64 = sources.iter().map(|source| source.1.abs()).sum();
-    sources.retain(|source| source.1.abs() >= total / 20.0);
-    let remark = |(blame, amount): (&'_ Blame, f64)| {
-        let (operation, share) = (&blame.operation, 100.0 * amount.abs() / total);
-        let origin = if operation.is_empty() {
-            "a rounded constant".into()
-        } else {
-            format!("rounding `{operation}`")
-        };
-        match blame.role {
-            Role::Rounding | Role::Constant => format!("{share:.0}% of the error is from {origin}"),
-            Role::Earlier => format!(
-                "{share:.0}% of the error arose earlier or on another thread, and most is from {origin}"
-            ),
-            Role::Cancellation if amount.is_infinite() => {
-                format!("`{operation}` cancels every digit")
-            }
-            Role::Amplifier if amount.is_infinite() => {
-                format!("`{operation}` leaves only the error")
-            }
-            Role::Cancellation => format!("`{operation}` cancels {amount:.1} digits"),
-            Role::Amplifier => format!("`{operation}` amplifies by {amount:.1} digits"),
-            Role::Culprit => format!("the error grew most in `{operation}`"),
-            Role::Uncertain => format!("`{operation}` leaves the error uncertain"),
-            Role::Domain => format!("`{operation}` leaves its domain or range once corrected"),
-            Role::NaN => format!("NaN arises in `{operation}`"),
-            Role::Unseen if operation.is_empty() => "this runs code that is not tracked".into(),
-            Role::Unseen => format!("`{operation}` is not tracked"),
-            Role::Overflow => format!("overflow in `{operation}`"),
-            Role::Underflow => format!("underflow in `{operation}`"),
-            Role::Bits => "the bits of a float are taken apart here, and its error is lost".into(),
-            Role::Rearranged => {
-                "the compiler may rearrange this operation, so it has no one value".into()
-            }
-        }
-    };
-    let others =
-        all.iter().filter(|blame| !blame.role.is_source()).map(|blame| (blame, blame.amount));
-    others.chain(sources.into_iter().take(3)).map(|entry| (entry.0, remark(entry))).collect()
 }
 
 impl Diagnostic {

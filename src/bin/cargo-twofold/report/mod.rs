@@ -1,21 +1,22 @@
 //! The findings for people, for editors, and as data.
 
-mod advice;
 mod diagnostic;
+mod remarks;
 mod rustc;
-mod span;
 #[cfg(test)]
 mod tests;
 mod text;
 
 use anyhow::{Context, Result};
 
+use crate::advice;
 use crate::build::workspace::Workspace;
 use crate::judge::Findings;
 use crate::options::Options;
+use crate::syntax::Trees;
 
 pub fn print(findings: &mut Findings, options: &Options, workspace: &Workspace) -> Result<()> {
-    let trees = span::Trees::default();
+    let trees = Trees::default();
     advice::add(findings, &trees);
     let detailed = if options.prints_diagnostics { usize::MAX } else { text::DETAILED[0] };
     let diagnostics = diagnostic::all(findings, &trees, detailed);

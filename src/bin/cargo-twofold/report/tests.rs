@@ -1,12 +1,12 @@
 //! Reporting, from lists of records.
 
-use super::span::Trees;
 use super::{diagnostic, text};
 use crate::judge::tests::{judged, place, result};
 use crate::options::Options;
 use crate::protocol::blame::Role;
 use crate::protocol::kinds::EventKind;
 use crate::protocol::record::{Counts, Module, Record};
+use crate::syntax::Trees;
 
 #[track_caller]
 fn assert_says(records: &[Vec<Record>], texts: &[&str]) {

@@ -12,8 +12,10 @@ use crate::run::journal::Place;
 /// The errors, and the warnings, that are shown with their source text.
 pub const DETAILED: [usize; 2] = [10, 5];
 const ROWS: usize = 10;
+/// With more findings than this, a table of them comes first.
+const MOST_WITHOUT_TABLE: usize = 5;
 
-const EVENTS: [(EventKind, &str); 7] = [
+const EVENTS: [(EventKind, &str); 8] = [
     (
         EventKind::Branch,
         "unstable branches: exact arithmetic goes the other way, and digits are counted along the way taken",
@@ -21,6 +23,7 @@ const EVENTS: [(EventKind, &str); 7] = [
     (EventKind::Undecided, "branches that cannot be decided"),
     (EventKind::Overflow, "overflow"),
     (EventKind::Underflow, "underflow"),
+    (EventKind::Pole, "poles that the true operand misses"),
     (EventKind::NaN, "NaN"),
     (EventKind::Domain, twofold::trace::__private::OUT_OF_DOMAIN),
     (EventKind::Lost, "tracking lost"),
@@ -46,16 +49,24 @@ pub fn render(findings: &Findings, diagnostics: &[Diagnostic], options: &Options
         .enumerate()
         .take_while(|(index, diagnostic)| *index < DETAILED[usize::from(!diagnostic.is_error)])
         .count();
-    let mut parts: Vec<String> = diagnostics[..shown]
-        .iter()
-        .map(|diagnostic| diagnostic.render(&Renderer::styled()))
-        .collect();
-    parts.extend(table(
-        "further findings",
-        diagnostics[shown..]
-            .iter()
-            .map(|diagnostic| row("", &diagnostic.cause, diagnostic.title.clone())),
-    ));
+    let listed = diagnostics.iter().map(|diagnostic| {
+        row(
+            if diagnostic.is_error { "error" } else { "warning" },
+            &diagnostic.cause,
+            diagnostic.title.clone(),
+        )
+    });
+    let title = format!(
+        "{}, of which the first {shown} follow in full",
+        counted(diagnostics.len(), "finding")
+    );
+    let title = if shown < diagnostics.len() { title } else { counted(shown, "finding") };
+    let mut parts = Vec::from_iter(
+        long_table(&title, listed, usize::MAX).filter(|_| diagnostics.len() > MOST_WITHOUT_TABLE),
+    );
+    parts.extend(
+        diagnostics[..shown].iter().map(|diagnostic| diagnostic.render(&Renderer::styled())),
+    );
 
     let results = findings.results.iter().map(|result| {
         let failures = match (result.over_budget, result.unknown) {
@@ -196,8 +207,12 @@ fn summary(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -
 }
 
 fn table(title: &str, rows: impl Iterator<Item = Row>) -> Option<String> {
+    long_table(title, rows, ROWS)
+}
+
+fn long_table(title: &str, rows: impl Iterator<Item = Row>, most: usize) -> Option<String> {
     let rows: Vec<_> = rows.collect();
-    let shown = &rows[..rows.len().min(ROWS)];
+    let shown = &rows[..rows.len().min(most)];
     let figures = shown.iter().map(|row| row.0.chars().count()).max()?;
     let places = shown.iter().map(|row| row.1.chars().count()).max()?;
     let mut lines = vec![title.to_owned()];
@@ -206,8 +221,8 @@ fn table(title: &str, rows: impl Iterator<Item = Row>) -> Option<String> {
             format!("  {figure:>figures$}  {place:places$}  {remark}")
         }),
     );
-    if rows.len() > ROWS {
-        lines.push(format!("  and {} more, which --json lists", rows.len() - ROWS));
+    if rows.len() > most {
+        lines.push(format!("  and {} more, which --json lists", rows.len() - most));
     }
     Some(lines.join("\n"))
 }

@@ -7,12 +7,13 @@ use std::rc::Rc;
 
 use serde::{Deserialize, Serialize};
 use twofold::Tf64;
-use twofold::trace::__private::{Op, shown};
 
+use super::exhibit::{Call, Exhibit, Way};
 use crate::protocol::blame::{Accuracy, Role, Severity};
+use crate::protocol::calls::{self, Function, FunctionId};
 use crate::protocol::journal;
 use crate::protocol::kinds::{Doubt, EventKind, ResultKind};
-use crate::protocol::record::{self, Module, Owner, Record, SiteId};
+use crate::protocol::record::{self, Fall, Module, Owner, Record, SiteId};
 pub use crate::protocol::record::{Listed, Place};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -44,6 +45,13 @@ pub struct Worst {
     pub is_single: bool,
     #[serde(skip)]
     pub exhibit: Option<Rc<Exhibit>>,
+    #[serde(skip)]
+    pub way: Way,
+    /// If the way and the exhibit are those of a run that was saved earlier, its value.
+    #[serde(skip)]
+    pub other_run: Option<String>,
+    #[serde(skip)]
+    serial: u64,
 }
 
 impl Worst {
@@ -58,22 +66,11 @@ impl Worst {
     }
 }
 
-/// The operations behind a number.
-pub struct Exhibit {
-    pub result: Tf64,
-    /// Other runs of the lines at fault, and last the number's own operations, each in order.
-    pub groups: Vec<Vec<Step>>,
-    pub places: HashMap<u64, Place>,
-}
-
-pub struct Step {
-    pub site: u64,
-    pub op: Op,
-    pub is_single: bool,
-    pub is_by_test: bool,
-    pub result: Tf64,
-    /// With whether an operation made it.
-    pub operands: Vec<(Tf64, bool)>,
+/// The results of one test at one place, whatever their cause.
+#[derive(Clone, Default, Serialize)]
+pub struct Series {
+    pub count: u64,
+    pub falls: Vec<Fall>,
 }
 
 /// The results of one test at one place that share a cause.
@@ -90,6 +87,10 @@ pub struct Tally {
     pub over_budget: u64,
     pub unknown: u64,
     pub worst: Worst,
+    pub series: Rc<Series>,
+    /// Whether its run computed on several threads.
+    pub has_threads: bool,
+    series_id: u64,
     is_stand_in: bool,
 }
 
@@ -144,6 +145,9 @@ pub struct Journal {
     pub blame_reach: Option<u64>,
     pub has_read_clock: bool,
     pub is_random: bool,
+    pub has_threads: bool,
+    functions: HashMap<FunctionId, Rc<Function>>,
+    series: HashMap<u64, Series>,
     /// Why the records do not cover the whole run.
     pub gaps: BTreeSet<String>,
     /// Each with the name of an untracked function that it calls.
@@ -163,6 +167,16 @@ impl Journal {
         let mut journal = Self::default();
         let mut tallies = BTreeMap::new();
         records.into_iter().for_each(|record| journal.add(record, &mut tallies));
+        for tally in tallies.values() {
+            journal.series.entry(tally.series_id).or_default().count += tally.count;
+        }
+        let series = HashMap::<_, Rc<_>>::from_iter(
+            journal.series.drain().map(|(id, series)| (id, series.into())),
+        );
+        for tally in tallies.values_mut() {
+            tally.series = series[&tally.series_id].clone();
+            tally.has_threads = journal.has_threads;
+        }
         let tests_of = |wanted: fn(&&Tally) -> bool| {
             tallies.values().filter(wanted).map(|tally| tally.test.clone()).collect::<BTreeSet<_>>()
         };
@@ -196,27 +210,19 @@ impl Journal {
         all.into_iter().map(placed).collect()
     }
 
-    fn exhibit(&self, exhibit: record::Exhibit) -> Exhibit {
-        let mut places = HashMap::new();
-        let mut step = |record::Step { site, op, is_single, is_by_test, result, operands }| {
-            places.entry(site.into()).or_insert_with(|| self.place(site).unwrap_or_default());
-            let operands = operands.into_iter().map(|(x, is_made)| (twofold(x), is_made)).collect();
-            let op = *Op::ALL.get(usize::from(op))?;
-            Some(Step {
-                site: site.into(),
-                op,
-                is_single,
-                is_by_test,
-                result: twofold(result),
-                operands,
-            })
-        };
-        let groups = exhibit
-            .groups
-            .into_iter()
-            .map(|group| group.into_iter().filter_map(&mut step).collect());
-        let groups = groups.collect();
-        Exhibit { result: twofold(exhibit.result), groups, places }
+    fn call(&self, call: calls::Call) -> Call {
+        let function = self.functions.get(&call.function).cloned().unwrap_or_default();
+        let place = self.place(call.site);
+        Call::new(call, function, place)
+    }
+
+    fn exhibit(&self, record::Exhibit { last, steps, calls, samples }: record::Exhibit) -> Exhibit {
+        let sites =
+            BTreeSet::from_iter(samples.iter().chain([&steps]).flatten().map(|step| step.site));
+        let places =
+            sites.into_iter().map(|site| (site, self.place(site).unwrap_or_default())).collect();
+        let calls = calls.into_iter().map(|call| (call.id, self.call(call))).collect();
+        Exhibit { last, steps, samples, calls, places }
     }
 
     fn add(&mut self, record: Record, tallies: &mut BTreeMap<u64, Tally>) {
@@ -226,7 +232,12 @@ impl Journal {
                 self.operations += counts.all;
             }
             Record::Module(module) => drop(self.modules.insert(module.id, module)),
-            Record::Site { id, place, callee } => drop(self.sites.insert(id, (place, callee))),
+            Record::Site { id, place, turn, callee } => {
+                drop(self.sites.insert(id, (Place { turn, ..place }, callee)))
+            }
+            Record::Function(id, function) => drop(self.functions.insert(id, function.into())),
+            Record::OtherThread => self.has_threads = true,
+            Record::Fall(series, fall) => self.series.entry(series).or_default().falls.push(fall),
             Record::RingIsFull(length) => self.blame_reach = Some(length),
             Record::TestBegan(name) => self.tests.push(name),
             Record::Unstable(test) => drop(self.unstable.insert(test)),
@@ -240,6 +251,7 @@ impl Journal {
             }
             Record::Tally(record::Tally {
                 id,
+                series,
                 test,
                 site,
                 producer,
@@ -257,18 +269,32 @@ impl Journal {
                     count: counts.all,
                     over_budget: counts.over_budget,
                     unknown: counts.unknown,
-                    worst: Worst::default(),
+                    series_id: series,
                     is_stand_in,
+                    ..Tally::default()
                 };
                 tallies.insert(id, tally);
             }
-            Record::Worst(record::Worst { tally, accuracy, relative, is_single, blame }) => {
+            Record::Worst(record::Worst {
+                tally,
+                serial,
+                accuracy,
+                relative,
+                is_single,
+                blame,
+                way,
+                other_run,
+            }) => {
+                let calls = way.calls.into_iter().map(|call| self.call(call)).collect();
                 let worst = Worst {
                     accuracy,
                     blame: self.blame(blame),
                     relative,
                     is_single,
                     exhibit: None,
+                    way: Way { calls, shared: way.shared },
+                    other_run,
+                    serial,
                 };
                 match tallies.get_mut(&tally) {
                     // After a fork, two processes add to one tally.
@@ -277,11 +303,9 @@ impl Journal {
                     None => drop(self.gaps.insert("the record of a result is missing".into())),
                 }
             }
-            Record::Exhibit(Owner::Tally(id), exhibit) => {
+            Record::Exhibit(Owner::Tally(id, serial), exhibit) => {
                 // The tally may since have had a worse result, with another line at fault.
-                let is_own = |worst: &&mut Worst| {
-                    shown(exhibit.result[0], worst.is_single) == worst.accuracy.value
-                };
+                let is_own = |worst: &&mut Worst| worst.serial == serial;
                 if let Some(worst) =
                     tallies.get_mut(&id).map(|tally| &mut tally.worst).filter(is_own)
                 {
@@ -305,12 +329,7 @@ impl Journal {
             known.is_converging &= is_converging;
             return;
         }
-        let is_fault = |part: &&record::Blame| {
-            matches!(
-                part.role,
-                Role::Overflow | Role::Underflow | Role::NaN | Role::Domain | Role::Uncertain
-            )
-        };
+        let is_fault = |part: &&record::Blame| part.role.is_arithmetic_fault();
         self.flips.push(Flip {
             site: near,
             place: self.place(near).unwrap_or_default(),

@@ -2,6 +2,7 @@
 
 mod compare;
 mod execute;
+pub mod exhibit;
 pub mod journal;
 pub mod rerun;
 mod text;

@@ -47,6 +47,7 @@ unsafe extern "C" fn deliver(signal: i32, info: *mut siginfo_t, interrupted: *mu
             callee: 0,
             frame: 0,
             test_context: 0,
+            call: 0,
             thread: Box::into_raw(state),
         };
         let saved = channel.replace(own);

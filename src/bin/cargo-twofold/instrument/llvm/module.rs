@@ -30,9 +30,7 @@ impl Drop for Context {
 
 impl Context {
     pub fn new() -> Self {
-        let context = llvm!(core::LLVMContextCreate());
-        llvm!(core::LLVMContextSetDiscardValueNames(context, 1));
-        Self(context)
+        Self(llvm!(core::LLVMContextCreate()))
     }
 
     pub fn void(&self) -> Type<'_> {

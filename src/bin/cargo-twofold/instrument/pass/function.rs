@@ -6,10 +6,11 @@ use std::rc::Rc;
 
 use super::known;
 use super::module::{Pass, Spot};
-use crate::instrument::llvm::{Block, Builder, Opcode, Shape, Value};
+use crate::instrument::llvm::{Block, Builder, Location, Opcode, Shape, Value};
 use crate::instrument::source::{File, Role, Use};
 use crate::protocol::context::Context;
 use crate::protocol::hooks::Hook;
+use crate::protocol::sites::Turn;
 use crate::protocol::{self, MOST_ARGUMENTS, returning};
 
 pub(super) type Channel = protocol::Channel<()>;
@@ -26,6 +27,8 @@ pub(super) struct Function<'p, 'a, 'c> {
     pub is_hashing: bool,
     /// Of the instruction at hand, or of the last that had a place outside std.
     pub place: Use,
+    /// Of the instruction at hand.
+    turn: Turn,
     /// Builds at the top of the function.
     pub allocas: Builder<'c>,
     /// Builds what is computed once, on entry.
@@ -59,11 +62,31 @@ fn in_order(entry: Block<'_>) -> Vec<Block<'_>> {
     order
 }
 
+/// For the operators that start where others like them do.
+fn turns<'c>(instructions: &[Value<'c>]) -> HashMap<Value<'c>, Turn> {
+    /// More than so many are a macro's, and one site will do for them.
+    const MOST_ALIKE: usize = 16;
+
+    let mut alike = HashMap::<_, Vec<_>>::new();
+    for &operation in instructions.iter().filter(|&&step| known::is_operation(step)) {
+        let Location { file, line, column, .. } = operation.location();
+        alike.entry((file, line, column, operation.opcode() as u8)).or_default().push(operation);
+    }
+    let numbered = |all: Vec<Value<'c>>| {
+        let last = all.len() as u16 - 1;
+        all.into_iter()
+            .zip(0..)
+            .map(move |(operation, earlier)| (operation, Turn { earlier, later: last - earlier }))
+    };
+    alike.into_values().filter(|all| all.len() <= MOST_ALIKE).flat_map(numbered).collect()
+}
+
 impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
     /// `test` is the name of the test that starts with this function.
     pub fn instrument(
         pass: &'p mut Pass<'a, 'c>,
         value: Value<'c>,
+        parameters: Vec<String>,
         role: Role,
         file: Rc<File>,
         test: Option<&str>,
@@ -96,6 +119,7 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
             is_in_workspace: place.file.library.is_empty(),
             is_optimised,
             place,
+            turn: Turn::default(),
             allocas,
             entry,
             channel,
@@ -107,14 +131,19 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
             needed,
             has_set_context: false,
         };
+        let turns = if role == Role::Std { HashMap::new() } else { turns(&instructions) };
         function.find_needed(&instructions);
         function.enter(instructions[0], test);
+        let parent = function.open_frame(&instructions, parameters);
         let phis = function.merge(&blocks);
         let (returns, body): (Vec<_>, Vec<_>) =
             instructions.into_iter().partition(|instruction| instruction.opcode() == Opcode::Ret);
-        body.into_iter().for_each(|instruction| function.visit(instruction));
+        for instruction in body {
+            function.turn = turns.get(&instruction).copied().unwrap_or_default();
+            function.visit(instruction);
+        }
         function.connect(phis);
-        returns.into_iter().for_each(|instruction| function.leave(instruction, computes));
+        returns.into_iter().for_each(|instruction| function.leave(instruction, parent, computes));
         fence.erase();
         if caller.users().is_empty() {
             caller.erase();
@@ -215,13 +244,15 @@ impl<'p, 'a, 'c> Function<'p, 'a, 'c> {
             .base
             .get_or_insert_with(|| self.entry.binary(Opcode::And, self.caller, llvm.word(kept)));
         let Use { file, line, column, .. } = self.place.clone();
-        let site = self.pass.site(Spot { file, line, column, callee: callee.into() });
+        let site =
+            self.pass.site(Spot { file, line, column, turn: self.turn, callee: callee.into() });
         let own = if kept & Context::OWN == 0 { site << Context::SITE_BITS } else { 0 };
         self.build().binary(Opcode::Or, base, llvm.word(set | hashing | site | own))
     }
 
-    fn leave(&mut self, instruction: Value<'c>, computes: bool) {
+    fn leave(&mut self, instruction: Value<'c>, parent: Option<Value<'c>>, computes: bool) {
         self.move_to(instruction);
+        parent.into_iter().for_each(|parent| self.close_frame(parent));
         self.find_tables(instruction);
         let (llvm, result) = (self.pass.llvm, instruction.operands().next());
         if self.has_set_context {

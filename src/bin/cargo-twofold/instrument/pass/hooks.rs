@@ -42,7 +42,9 @@ impl<'c> Pass<'_, 'c> {
             self.module.functions().into_iter().filter(|function| function.is_declaration())
         {
             let name = self.name(original);
-            let format = known::float_format(&name.replacen("<&f", "<f", 1));
+            // An instance for a reference that is tracked goes on to the float's own.
+            let is_precompiled = self.sources.is_precompiled(&original.name());
+            let format = known::float_format(&name.replacen("<&f", "<f", is_precompiled.into()));
             let stream = known::stream(&name).filter(|_| original.parameters().len() >= 3);
             if format.is_none() && stream.is_none() {
                 continue;

@@ -7,6 +7,7 @@ mod arithmetic;
 mod calls;
 mod constants;
 mod foreign;
+mod frames;
 mod function;
 mod hooks;
 mod integers;
@@ -41,11 +42,12 @@ pub fn instrument<'c>(
     }
     let definitions: Vec<_> =
         module.functions().into_iter().filter(|function| !function.is_declaration()).collect();
+    let parameters = Vec::from_iter(definitions.iter().copied().map(frames::parameter_names));
     definitions.iter().for_each(|&function| pass.prepare(function));
     module.run_passes("function(mem2reg,break-crit-edges)")?;
     pass.add_statics();
     let tests = pass.find_tests();
-    for &function in &definitions {
+    for (&function, parameters) in definitions.iter().zip(parameters) {
         let (name, location) = (pass.name(function), function.location());
         // A call of the libm crate is one operation, so its code needs no twins.
         if known::is_in_libm(&name) && !known::is_libm_helper(&name)
@@ -69,7 +71,7 @@ pub fn instrument<'c>(
             .get(&function)
             .map(|path| path.split_once("::").map_or(&**path, |(_, name)| name));
         let test = test.or_else(|| sources.test_of_main(&name).filter(|_| role == Role::Test));
-        Function::instrument(&mut pass, function, role, file, test, is_optimised);
+        Function::instrument(&mut pass, function, parameters, role, file, test, is_optimised);
     }
     pass.hook_std();
     pass.hook_allocator();

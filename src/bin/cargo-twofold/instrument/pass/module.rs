@@ -11,7 +11,7 @@ use crate::instrument::llvm::{Builder, Context, Location, Module, Shape, Type, V
 use crate::instrument::source::{File, Sources};
 use crate::protocol::hooks::{Hook, Precision, Signature, Slot};
 use crate::protocol::record::{self, Record};
-use crate::protocol::sites::{self, Site};
+use crate::protocol::sites::{self, Site, Turn};
 use crate::protocol::{self, context};
 
 /// A site, before it is encoded.
@@ -19,6 +19,7 @@ pub struct Spot {
     pub file: Rc<File>,
     pub line: u32,
     pub column: u32,
+    pub turn: Turn,
     pub callee: String,
 }
 
@@ -28,6 +29,7 @@ impl Spot {
             file: &self.file.name,
             line: self.line,
             column: self.column,
+            turn: self.turn,
             library: &self.file.library,
             callee: &self.callee,
         }
@@ -58,6 +60,7 @@ pub struct Pass<'a, 'c> {
     /// In all, and in code that is skipped.
     pub operations: [usize; 2],
     pub lends_memory: bool,
+    pub has_logger: bool,
     /// By the types of the operands and the result, and whether the second operand has a twin.
     pub bits_guards: HashMap<(Type<'c>, Type<'c>, bool), Value<'c>>,
     pub byte_guard: Option<Value<'c>>,
@@ -90,6 +93,7 @@ impl<'a, 'c> Pass<'a, 'c> {
             tables,
             operations: [0; 2],
             lends_memory: false,
+            has_logger: false,
             bits_guards: HashMap::new(),
             byte_guard: None,
         }
@@ -176,10 +180,11 @@ impl<'a, 'c> Pass<'a, 'c> {
             span(&table),
             span(&record),
             [runs, llvm.word(count)],
-            [llvm.word(self.lends_memory.into()), finder],
+            [self.lends_memory, self.has_logger].map(|flag| llvm.word(flag.into())),
         ];
+        let fields = [fields.as_flattened(), &[finder]].concat();
         let constructor = self.define("twofold.register", llvm.void().function(&[])).make_private();
-        self.call(Hook::Register, &[module.add_constant(llvm.tuple(fields.as_flattened()))]);
+        self.call(Hook::Register, &[module.add_constant(llvm.tuple(&fields))]);
         self.build.ret(None);
         // LLVM's C API would put `llvm.global_ctors` in the old `.ctors`, which nothing runs any more.
         let entry = module.add_variable(&format!("twofold.register.{id}"), constructor).aligned(8);

@@ -54,8 +54,8 @@ impl File {
         self.role == Role::Std && parts.iter().any(|part| self.name.contains(part))
     }
 
-    /// Whether it is worth parsing for a constant that may be no float at all.
-    fn may_have_floats(&self) -> bool {
+    /// Whether it is the workspace's, or says something of floats.
+    pub fn may_have_floats(&self) -> bool {
         self.library.is_empty()
             || *self
                 .has_floats

@@ -7,7 +7,7 @@ use twofold::trace::__private::{self as rules, Carried};
 use crate::blame::excerpt::{Excerpt, pair};
 use crate::blame::exhibit::{self, Exhibit};
 use crate::blame::sweep::Finding;
-use crate::process::{self, SETTINGS, journal};
+use crate::process::{self, journal};
 use crate::protocol::context::Context;
 use crate::protocol::hooks::predicate::{EQUAL, GREATER, IS_ASSERTED, LESS, ORDERED, UNORDERED};
 use crate::protocol::hooks::{Cast, Rounding};
@@ -227,7 +227,11 @@ fn cast_closely(
 /// Notes the question, and returns whether this run is to answer it the other way.
 fn goes_the_other_way(thread: &mut Thread, question: Question<'_>) -> bool {
     let Question { context, name, sides, is_single, is_converging, is_settled, doubt } = question;
-    if let Some(course) = &SETTINGS.precise {
+    if let Some(probe) = &mut thread.probe {
+        *if doubt.is_some() { &mut probe.reply.has_doubt } else { &mut probe.reply.has_flip } =
+            true;
+    }
+    if let Some(course) = &thread.course {
         let is_taken = match doubt {
             Some(_) => course.contrary.contains(&context.near()),
             None => course.followed.is_empty() || course.followed.contains(&context.near()),

@@ -8,6 +8,8 @@ use super::analysis::{explain, slopes};
 pub use super::bound::condition::{ill_conditioned, shown_condition};
 pub use super::number::carried::{Carried, weight_of};
 pub use super::report::display::{OUT_OF_DOMAIN, example, shown};
+pub use super::search::danger::Danger;
+pub use super::search::random::Random;
 #[cfg(feature = "settle")]
 pub use super::settle::{Doubt, History, Leaf as ReplayLeaf, Operand, Replay, Settled, Step};
 pub use super::suggest::graph::{Graph, Leaf};

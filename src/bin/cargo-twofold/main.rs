@@ -1,7 +1,8 @@
 //! `cargo twofold`: runs or tests a workspace with its floats tracked, and reports the digits that it lost.
 //!
 //! The pipeline is `options`, `build`, `instrument`, `run`, `judge`, `advice`, `report`. Cargo drives the middle
-//! three, by starting this same program as its compiler wrapper, its linker and its runner.
+//! three, by starting this same program as its compiler wrapper, its linker and its runner. A `search`
+//! builds and runs a program of its own.
 
 mod advice;
 mod audit;
@@ -15,6 +16,7 @@ mod options;
 mod protocol;
 mod report;
 mod run;
+mod search;
 mod syntax;
 mod system;
 
@@ -28,12 +30,14 @@ use crate::build::plan::Plan;
 use crate::build::workspace::Workspace;
 use crate::judge::baseline::Baseline;
 use crate::judge::{Findings, Terms};
-use crate::options::{Command, Options, USAGE};
+use crate::options::{Action, Command, Options, USAGE};
 
 /// The exit code when the budget is not met.
 const OVER_BUDGET: u8 = 1;
 /// The exit code when the program could not be run at all, or its records are incomplete.
 const TROUBLE: u8 = 2;
+/// That of a search after Ctrl-C, as a shell has it for any program.
+const INTERRUPTED: u8 = 130;
 
 fn main() -> ExitCode {
     // Syntax trees are walked by recursion, and a long sum is a deep one.
@@ -71,21 +75,30 @@ fn dispatch() -> Result<ExitCode> {
 fn track(options: &Options) -> Result<ExitCode> {
     let workspace = Workspace::find(options)?;
     let baseline = options.baseline.as_deref().map(Baseline::read).transpose()?;
-    let policy = judge::policy::Policy::new(options, &workspace, baseline.as_ref())?;
+    let mut policy = judge::policy::Policy::new(options, &workspace, baseline.as_ref())?;
+    let is_search = options.action == Action::Search;
+    if is_search {
+        policy.fall_back_on(search::default_limits());
+    }
     let plan = Plan::new(options, &workspace, policy.rules())?;
     canary::check(&plan)?;
     plan.publish()?;
-    let code = build::cargo(options, &plan);
-    let runs = run::collect(&plan);
-    let code = code?;
-    let runs = runs?;
+    let (code, runs, summary) = if is_search {
+        let (runs, summary) = search::run(options, &workspace, &plan)?;
+        (if system::was_interrupted() { INTERRUPTED } else { 0 }, runs, Some(summary))
+    } else {
+        let code = build::cargo(options, &plan);
+        let runs = run::collect(&plan);
+        (code?, runs?, None)
+    };
     if runs.is_empty() && code != 0 {
         if system::was_interrupted() {
             return Ok(code.into());
         }
         bail!("the crate does not build by itself, or cargo refused its arguments");
     }
-    let mut findings = Findings::new(runs, &Terms::of(options, &plan), &policy, baseline.as_ref());
+    let terms = Terms::of(options, &plan);
+    let mut findings = Findings::new(runs, summary, &terms, &policy, baseline.as_ref());
     if code == 0
         && findings.results.is_empty()
         && findings.operations_run == 0
@@ -95,9 +108,12 @@ fn track(options: &Options) -> Result<ExitCode> {
         bail!("the crate has no floats");
     }
     report::print(&mut findings, options, &workspace)?;
+    if let Some(path) = &options.search.tests {
+        search::emit_tests(&findings, path)?;
+    }
     if let Some(path) = options.save_baseline.as_ref() {
         match code {
-            0 if !findings.results.is_empty() && findings.gaps.is_empty() => {
+            0 if !findings.has_judged_nothing() && findings.gaps.is_empty() => {
                 Baseline::of(&findings).write(path)?
             }
             _ => eprintln!(
@@ -107,7 +123,7 @@ fn track(options: &Options) -> Result<ExitCode> {
         }
     }
     Ok(ExitCode::from(match code {
-        0 if !findings.gaps.is_empty() => TROUBLE,
+        0 if !findings.gaps.is_empty() || is_search && findings.has_judged_nothing() => TROUBLE,
         0 if findings.fails() => OVER_BUDGET,
         _ => code,
     }))

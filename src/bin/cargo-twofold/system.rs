@@ -206,6 +206,17 @@ mod calls {
         unsafe { libc::kill(process as i32, signal) };
     }
 
+    /// Puts it in a group of its own, which the terminal's signals do not reach.
+    pub fn set_apart(command: &mut Command) {
+        command.process_group(0);
+    }
+
+    /// Ends a child that was set apart, with all that it has started.
+    pub fn kill_group(child: u32) {
+        // SAFETY: the child has not been waited for, so the group is still its own.
+        unsafe { libc::killpg(child as i32, libc::SIGKILL) };
+    }
+
     /// Ends this process as its child ended, so that cargo says the same of it.
     pub fn die_like(status: ExitStatus) {
         if let Some(signal) = status.signal() {
@@ -260,6 +271,8 @@ mod calls {
     }
     pub fn relay_signals() {}
     pub fn send(_: u32, _: i32) {}
+    pub fn set_apart(_: &mut Command) {}
+    pub fn kill_group(_: u32) {}
     pub fn die_like(_: ExitStatus) {}
     pub fn prepare_program(_: &mut Command) {}
     pub fn is_in_c_library(_: &str) -> bool {

@@ -9,7 +9,6 @@ use twofold::trace::__private::{self as rules, Carried, Op, Settled, weight_of};
 use crate::blame::carried::heritage;
 use crate::blame::cause::{self, Cause};
 use crate::blame::tape::Flags;
-use crate::process::SETTINGS;
 use crate::protocol::blame::Role;
 use crate::protocol::context::Context;
 use crate::protocol::kinds::EventKind;
@@ -166,8 +165,8 @@ fn unusual<W: Width>(
 fn mended<W: Width>(thread: &mut Thread, number: Number) -> Number {
     let number = thread.tape.claim(number);
     let origin = Cause::of(number.mark.source()).context().near();
-    let is_wanted = SETTINGS
-        .precise
+    let is_wanted = thread
+        .course
         .as_ref()
         .is_some_and(|course| thread.has_flipped || course.mended.contains(&origin));
     if is_wanted

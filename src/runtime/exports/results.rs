@@ -5,16 +5,18 @@ use std::slice;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::bits::twinned;
-use super::channel::{Channel, thread};
+use super::channel::{Channel, current, thread};
 use crate::memory::mirror;
 use crate::memory::twinned::{Found, Twinned};
 use crate::process::{Described, SETTINGS, journal};
 use crate::protocol::context::Context;
 use crate::protocol::kinds::ResultKind;
+use crate::protocol::probe::Signal;
 use crate::protocol::record::Record;
 use crate::protocol::twin::{Number, Tier};
 use crate::protocol::{TWIN_SCALE, returning};
-use crate::results::{handover, output};
+use crate::results::{handover, output, probes};
+use crate::system::worker;
 use crate::thread::outcome::Outcome;
 
 fn size(is_single: u32) -> usize {
@@ -199,6 +201,15 @@ pub unsafe extern "C" fn __twofold_begin_test(
     // SAFETY: the name is a constant of the module.
     let name = str::from_utf8(unsafe { slice::from_raw_parts(name, length) });
     thread(channel).begin_test(name.unwrap_or_default());
+}
+
+/// The harness of a search calls this itself.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn __twofold_probe(signal: Signal, argument: u32) -> u64 {
+    // The first call forks, at which no thread may be borrowed.
+    worker::pipes();
+    // SAFETY: the harness is instrumented, and calls from outside any export.
+    probes::signalled(thread(unsafe { current() }), signal, argument)
 }
 
 /// The getrandom crate has filled these bytes.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::record::SiteId;
+use super::context::SiteId;
 
 /// So many of a call's arguments are kept.
 pub const MOST_KEPT_ARGUMENTS: usize = 8;

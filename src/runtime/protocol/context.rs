@@ -1,5 +1,8 @@
 //! Where an operation is, and on whose behalf it runs.
 
+/// A site is named by a `Record::Site` before any other record has its id. The id 0 is nowhere.
+pub type SiteId = u32;
+
 /// The nearest site outside std, the nearest in the workspace, and flags.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 #[repr(transparent)]

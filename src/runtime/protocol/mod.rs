@@ -7,8 +7,10 @@ pub mod context;
 pub mod hooks;
 pub mod journal;
 pub mod kinds;
+pub mod probe;
 pub mod record;
 pub mod settings;
+mod signal;
 pub mod sites;
 pub mod twin;
 

@@ -4,11 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::blame::{Accuracy, Role};
 use super::calls::{Call, CallId, Function, FunctionId, Way};
+pub use super::context::SiteId;
 use super::kinds::{Doubt, EventKind, ResultKind};
 use super::sites::Turn;
-
-/// A site is named by a [`Record::Site`] before any other record has its id. The id 0 is nowhere.
-pub type SiteId = u32;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Record {

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::handover::hand_over;
+use super::probes;
 use crate::memory::twinned::{Found, Twinned};
 use crate::protocol::blame::Role;
 use crate::protocol::context::Context;
@@ -23,6 +24,9 @@ pub fn output(
 
 /// [`output`], which may also say what its format shows as zero.
 pub fn print(thread: &mut Thread, outcome: Outcome, context: Context) {
+    if thread.probe.is_some() {
+        return probes::add_output(thread, outcome);
+    }
     let Outcome { kind, number: Number { mark, .. }, .. } = outcome;
     let site = thread.tape.calls.logging_site(thread.tape.call).unwrap_or(outcome.site);
     let outcome = Outcome { site, ..outcome };

@@ -89,7 +89,7 @@ pub fn own_path() -> Option<PathBuf> {
 
 pub fn is_first_thread() -> bool {
     // SAFETY: neither call takes an argument.
-    unsafe { libc::syscall(libc::SYS_gettid) == libc::getpid().into() }
+    unsafe { libc::syscall(libc::SYS_gettid) == i64::from(libc::getpid()) }
 }
 
 pub fn parent_of(process: u32) -> Option<u32> {

@@ -3,3 +3,4 @@
 pub mod allocator;
 pub mod linux;
 pub mod lock;
+pub mod worker;

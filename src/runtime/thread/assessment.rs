@@ -10,7 +10,7 @@ use crate::blame::tape::Tape;
 use crate::protocol::kinds::Doubt;
 
 /// An error is worth stating once its uncertainty is below this share of it.
-const CLEAR: f64 = 0.01;
+pub const CLEAR: f64 = 0.01;
 
 pub struct Assessment {
     pub verdict: Verdict,

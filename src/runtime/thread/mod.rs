@@ -1,10 +1,11 @@
 //! What the runtime keeps for each thread. Its methods only keep the books; the rules are elsewhere.
 
-mod account;
-mod assessment;
+pub mod account;
+pub mod assessment;
 mod decline;
 pub mod history;
 pub mod outcome;
+pub mod probe;
 mod random;
 mod settler;
 pub mod swaps;
@@ -13,6 +14,7 @@ pub mod test;
 
 use self::history::Histories;
 use self::outcome::Outcome;
+use self::probe::Probe;
 use self::random::Random;
 use self::settler::Settler;
 use self::swaps::Swaps;
@@ -27,6 +29,7 @@ use crate::process::{self, SETTINGS, journal};
 use crate::protocol::context::Context;
 use crate::protocol::kinds::EventKind;
 use crate::protocol::record::Record;
+use crate::protocol::settings::Course;
 use crate::system::linux;
 use crate::system::lock::Lock;
 
@@ -35,9 +38,13 @@ pub struct Thread {
     pub tape: Tape,
     /// Whether this is the plain run that precise ones will be compared with.
     pub is_compared: bool,
+    /// Where it leaves the plain path, if this is a precise run.
+    pub course: Option<Course>,
     /// Whether a precise run has left the path of the plain one.
     pub has_flipped: bool,
     pub test: Test,
+    /// In a search, the call in progress.
+    pub probe: Option<Box<Probe>>,
     pub histories: Histories,
     pub loans: Loans,
     pub swaps: Swaps,
@@ -60,6 +67,7 @@ impl Thread {
     pub fn new() -> Self {
         let mut thread = Self::default();
         thread.is_compared = SETTINGS.lists_results && SETTINGS.precise.is_none();
+        thread.course = SETTINGS.precise.clone();
         thread
     }
 
@@ -98,6 +106,9 @@ impl Thread {
 
     #[cold]
     fn do_chores_now(&mut self) {
+        if let Some(probe) = &mut self.probe {
+            probe.stop_if_too_long(self.tape.len());
+        }
         if self.is_other.is_none()
             && *self.is_other.insert(!self.test.is_running() && !linux::is_first_thread())
         {
@@ -120,8 +131,12 @@ impl Thread {
     }
 
     pub fn judge(&mut self, outcome: Outcome) {
+        self.judge_in(self.test.name(), outcome);
+    }
+
+    pub fn judge_in(&mut self, test: &str, outcome: Outcome) {
         self.hand_in_count();
-        self.tallies.add_result(self.test.name(), &outcome, &self.tape, &mut self.settler);
+        self.tallies.add_result(test, &outcome, &self.tape, &mut self.settler);
     }
 
     pub fn add_event(

@@ -50,6 +50,12 @@ impl Settler {
         self.paid = tape.len();
     }
 
+    /// Puts `work` in place of what was left, and returns that.
+    pub fn replace_allowance(&mut self, tape: &Tape, work: i64) -> i64 {
+        self.paid = tape.len();
+        std::mem::replace(&mut self.replay.allowance, work)
+    }
+
     fn earn(&mut self, tape: &Tape) -> &mut Replay {
         let units = (tape.len() - self.paid) / OPERATIONS_PER_UNIT;
         self.paid += units * OPERATIONS_PER_UNIT;

@@ -1,16 +1,15 @@
 //! What a tape shows about where an error could be amplified.
 
 use core::array;
-use core::f64::consts::{FRAC_PI_2, PI};
 use core::hash::{Hash, Hasher};
 use std::vec::Vec;
 
-use crate::math::Op;
+use super::danger::Danger;
 use crate::trace::Trace;
 use crate::trace::analysis::condition::slopes_by_inputs;
 use crate::trace::analysis::word_map::WordHasher;
 use crate::trace::tape::origin::Line;
-use crate::trace::tape::steps::{Provenance, Step};
+use crate::trace::tape::steps::Provenance;
 
 /// An intermediate result, and the number near which it makes an operation ill-conditioned.
 #[derive(Clone, Copy)]
@@ -29,42 +28,22 @@ impl Lead {
     }
 }
 
-/// Each with a weight. An operation amplifies only the errors that its operands bring, and one that
-/// has begun to cancel is likelier to go on.
+/// Each with its weight.
 pub(super) fn leads(trace: &Trace) -> Vec<(Lead, f64)> {
     let mut leads = Vec::new();
     trace.tape.forwards(|step| {
-        let Some((node, target)) = danger(step) else { return };
+        let Some(danger) = Danger::of(step.op, step.slots[0].pair.value) else { return };
+        let node = match step.slots[0].from {
+            _ if danger.is_in_result => step.index,
+            Provenance::Node(operand) => operand,
+            _ => return,
+        };
         let Some((result, line)) = trace.tape.result(node) else { return };
-        let size = step.operands().iter().map(|operand| operand.pair.value.abs()).sum::<f64>();
-        let has_errors = step.operands().iter().any(|operand| operand.pair.error() != 0.0);
-        let closeness = (size / (result.value - target).abs()).log2().clamp(0.0, 8.0);
-        leads.push((
-            Lead { node, line, target },
-            (1.0 + closeness) * if has_errors { 4.0 } else { 1.0 },
-        ));
+        let operands = step.operands().iter().map(|operand| operand.pair);
+        let weight = danger.weight(result.value, operands);
+        leads.push((Lead { node, line, target: danger.target }, weight));
     });
     leads
-}
-
-fn danger(step: &Step) -> Option<(usize, f64)> {
-    let x = step.slots[0].pair.value;
-    let nearest_multiple = |unit: f64| (x / unit).round().abs().max(1.0).copysign(x) * unit;
-    let target = match step.op {
-        Op::Add | Op::Sub | Op::MulAdd | Op::AbsSub | Op::Midpoint | Op::Rem | Op::RemEuclid => {
-            return Some((step.index, 0.0));
-        }
-        Op::Ln | Op::Log | Op::Log2 | Op::Log10 | Op::Acosh | Op::Pow => 1.0,
-        Op::Asin | Op::Acos | Op::Atanh => x.signum(),
-        Op::Ln1p => -1.0,
-        Op::Sin => nearest_multiple(PI),
-        Op::Cos | Op::Tan => nearest_multiple(FRAC_PI_2),
-        Op::Floor | Op::Ceil | Op::Trunc | Op::Fract => nearest_multiple(1.0),
-        Op::Round | Op::RoundTiesEven => x.floor() + 0.5,
-        _ => return None,
-    };
-    let Provenance::Node(operand) = step.slots[0].from else { return None };
-    Some((operand, target))
 }
 
 /// The least relative changes of the inputs that take every lead to its target, to first order.

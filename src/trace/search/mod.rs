@@ -1,10 +1,11 @@
 //! Looks for the input that breaks an error budget.
 
+pub(super) mod danger;
 mod domain;
 mod hunt;
 mod leads;
 mod probe;
-mod random;
+pub(super) mod random;
 mod undefined;
 mod worst;
 

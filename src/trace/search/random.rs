@@ -2,9 +2,11 @@
 
 use crate::scalar::pow2;
 
-pub(super) struct Random(pub u64);
+/// It holds the state, which starts as the seed.
+pub struct Random(pub u64);
 
 impl Random {
+    /// The next 64.
     pub fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -12,6 +14,7 @@ impl Random {
         mixed ^ mixed >> 31
     }
 
+    /// From 0, and less than `limit`.
     pub fn below(&mut self, limit: usize) -> usize {
         ((u128::from(self.bits()) * limit as u128) >> 64) as usize
     }
@@ -21,6 +24,7 @@ impl Random {
         (self.bits() >> 11) as f64 * pow2(-53)
     }
 
+    /// A fair coin.
     pub fn is_heads(&mut self) -> bool {
         self.bits() & 1 == 1
     }

@@ -31,6 +31,15 @@ pub(super) fn is_meant_nan(nodes: &[Node], node: &Node) -> bool {
         && is_undefined_at(-1.0)
 }
 
+/// Whether an infinity starts at this node that is no overflow: one that was put in, or a true pole.
+pub(super) fn is_meant_infinity(nodes: &[Node], node: &Node) -> bool {
+    let operands = || node.operands().iter().map(|&x| nodes[x].number);
+    let are_exact = operands().all(|x| x.value.is_finite() && x.error == 0.0 && x.radius == 0.0);
+    let is_pole =
+        |op: Op| matches!(op, Op::Atanh | Op::Ln1p | Op::Log) || operands().any(|x| x.value == 0.0);
+    node.number.value.is_infinite() && node.op().is_none_or(|op| are_exact && is_pole(op))
+}
+
 /// For the first NaN whose true operand is inside the domain. No run of its place may have meant one.
 pub(super) fn clamp(cone: &Cone<'_>, naming: &dyn Naming) -> Option<Remedy> {
     let nodes = cone.nodes;

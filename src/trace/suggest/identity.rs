@@ -31,8 +31,8 @@ pub(super) fn evaluate(cone: &Cone<'_>, last: usize, instead: impl Fn(usize) -> 
     numbers[last]
 }
 
-/// Whether they are equal to more digits than chance gives. A constant of `f32`, such as the reciprocal
-/// of a count, is known to 14 digits only.
-pub(super) fn are_identical(a: Dd, b: Dd, is_single: bool) -> bool {
-    (a - b).hi.abs() <= b.hi.abs() * if is_single { 1e-11 } else { 1e-20 }
+/// Whether they are equal to more digits than chance gives. `is_rough` allows for a constant of `f32`,
+/// such as the reciprocal of a count, and for large numbers that have cancelled on the way.
+pub(super) fn are_identical(a: Dd, b: Dd, is_rough: bool) -> bool {
+    (a - b).hi.abs() <= b.hi.abs() * if is_rough { 1e-11 } else { 1e-20 }
 }

@@ -51,9 +51,11 @@ impl Fix {
     pub fn for_result(graph: &Graph, result: usize, naming: &dyn Naming) -> Vec<Self> {
         let cone = &Cone::new(graph, result);
         let (was, is_single) = (cone.result().number, cone.result().is_single);
-        if was.value.is_nan()
-            && cone.steps().any(|(_, node, _)| domain::is_meant_nan(cone.nodes, node))
-        {
+        let is_meant = |&index: &usize| {
+            let node = &cone.nodes[index];
+            domain::is_meant_nan(cone.nodes, node) || domain::is_meant_infinity(cone.nodes, node)
+        };
+        if !was.value.is_finite() && cone.members.iter().any(is_meant) {
             return Vec::new();
         }
         let algorithms = [

@@ -39,7 +39,7 @@ fn axes(cone: &Cone<'_>) -> Vec<Axis> {
         }
     }
     let axis = |nodes: Vec<usize>| Some(Axis { origin: value(*nodes.iter().min()?), nodes });
-    huddles.into_iter().filter_map(axis).collect()
+    huddles.into_iter().filter(|huddle| huddle.len() > 1).filter_map(axis).collect()
 }
 
 pub(super) fn remedy(cone: &Cone<'_>) -> Option<Remedy> {
@@ -70,9 +70,7 @@ pub(super) fn remedy(cone: &Cone<'_>) -> Option<Remedy> {
 /// Whether the result moves by as much as the axis does, or stays. `None` if it does neither.
 fn moves_with(cone: &Cone<'_>, axis: &Axis) -> Option<bool> {
     // Arbitrary numbers near zero take the place of all that are far from it, so that nothing cancels.
-    let far = Vec::from_iter(
-        axes(cone).into_iter().filter(|other| other.nodes.len() > 1 || other.origin == axis.origin),
-    );
+    let far = axes(cone);
     let is_own = HashMap::<usize, bool>::from_iter(
         far.iter()
             .flat_map(|other| other.nodes.iter().map(|&node| (node, other.origin == axis.origin))),

@@ -137,7 +137,8 @@ impl Spread {
         let size = data.iter().map(|&node| cone.nodes[node].number.value.abs()).fold(0.0, f64::max);
         let other = |node: usize| Dd::from(arbitrary(node) * size);
         let computed = evaluate(cone, self.node, |node| data.contains(&node).then(|| other(node)));
-        are_identical(computed, self.variance(other), cone.nodes[self.node].is_single)
+        let is_rough = cone.nodes[self.node].is_single || self.extent == Extent::Window;
+        are_identical(computed, self.variance(other), is_rough)
     }
 
     /// A target that is `(Q - S²/n) / (n - ddof)`, where `S` sums some numbers and `Q` their squares.

@@ -188,7 +188,7 @@ fn a_number_that_only_equals_a_variance_is_none() {
         let x = [1.0, 2.0, 3.0].map(Traced64::from);
         let [sum, squares] = [x, x.map(|x| x * x)]
             .map(|terms| terms.into_iter().fold(Traced64::from(0.1), |sum, x| sum + x));
-        (squares - 8.1) / (sum - 0.1) + 1e7 / 3.0 - Traced64::from(0.1) + 0.1 - 1e7 / 3.0
+        (squares - 8.1) / (sum - 0.1) + 1e7 / 3.0 - Traced64::from(0.1) - 1e7 / 3.0 + 0.1
     });
     assert!(found.correct_digits() < 14 && !found.to_string().contains("variance"), "{found}");
 }
@@ -210,8 +210,9 @@ fn a_variance_longer_than_the_replay_is_known_by_its_sums() {
 #[test]
 fn a_clamp_mends_a_nan_of_rounding_and_nothing_replaces_one_that_was_meant() {
     let t = Traced64::from;
-    let beside_one = |less: f64| t(13.0) / (t(13.0).sqrt() * t(13.0).sqrt()) - less;
-    assert!(beside_one(1e-20).value() > 1.0);
+    // No rule undoes a tangent, so nothing better than the clamp is found.
+    let x = (2..100).map(f64::from).find(|x| x.atan().tan() / x > 1.0).unwrap();
+    let beside_one = |less: f64| t(x).atan().tan() / x - less;
     assert_suggests(|| 1.0 + beside_one(1e-20).acos(), &["`clamp(-1.0, 1.0)`"], 1.0);
     assert!(report(|| 1.0 + beside_one(-1e-20).acos()).suggestions().is_empty());
     assert!(report(|| t(-3.0000001).ln() - t(-3.0).ln()).suggestions().is_empty());

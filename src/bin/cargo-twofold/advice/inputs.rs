@@ -149,7 +149,10 @@ impl<'r, 'a> Inputs<'r, 'a> {
             let is_count = value.fract() == 0.0
                 && outline.definition(written).unwrap_or(written).shape == Shape::Cast
                 && !self.arguments.contains(&size(value));
-            if is_constant(found, written) || is_count || written.is_integer {
+            let is_it =
+                |(_, passed)| matches!(passed, Passed::Bits { bits, .. } if bits as f64 == value);
+            let is_passed_count = written.has_calls && call.arguments().any(is_it);
+            if is_constant(found, written) || is_count || is_passed_count || written.is_integer {
                 return Use::Constant;
             }
             let root = written

@@ -22,8 +22,10 @@ pub fn add(findings: &mut Findings, trees: &Trees) {
     let mut steps = 0;
     for (index, cause) in causes.iter_mut().filter(|cause| is_open(&cause.status)).enumerate() {
         let worst = &cause.result.worst;
+        // A search has the whole call, and the condition by all that is in it.
+        let is_of_run = cause.result.witness.is_none();
         cause.call =
-            cause.call.take().or_else(|| call::describe(&worst.way, &cause.place, code, trees));
+            is_of_run.then(|| call::describe(&worst.way, &cause.place, code, trees)).flatten();
         cause.way = call::way(&worst.way);
         if let Some(exhibit) =
             worst.exhibit.as_ref().filter(|_| index < MOST_FINDINGS && steps < MOST_STEPS)
@@ -50,7 +52,7 @@ fn advise(cause: &mut Cause, code: &Code, trees: &Trees) -> Option<()> {
     let fixes = Fix::for_result(&reading.graph, reading.result, &reading);
     cause.suggestions = fixes.into_iter().map(|fix| suggestion(fix, &reading)).collect();
     // A saved run ends at the fault, and not with what the call returned.
-    if worst.other_run.is_some() || cause.condition.is_some() {
+    if worst.other_run.is_some() || cause.result.witness.is_some() {
         return None;
     }
     let inputs = match worst.way.at_fault() {

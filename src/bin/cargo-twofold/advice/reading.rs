@@ -40,8 +40,11 @@ pub struct Reading<'a> {
     elsewhere: &'a Place,
     code: &'a Code,
     trees: &'a Trees,
-    found: RefCell<HashMap<(SiteId, u8), Option<Rc<Found>>>>,
+    found: RefCell<FoundByOperation>,
 }
+
+/// By the site and the code of the operation.
+type FoundByOperation = HashMap<(SiteId, u8), Option<Rc<Found>>>;
 
 pub fn op(step: &Step) -> Op {
     Op::ALL[usize::from(step.op)]

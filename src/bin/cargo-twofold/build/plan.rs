@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::config::{Config, Form};
 use super::toolchain::{self, Toolchain};
 use super::workspace::Workspace;
-use crate::options::Options;
+use crate::options::{Action, Options};
 use crate::protocol::settings::{Rule, Settings};
 use crate::system;
 
@@ -129,6 +129,7 @@ impl Plan {
         // A repeated test must draw the same numbers, and so must one that is held to a baseline.
         let seed = if has_baseline { 1 } else { RandomState::new().hash_one(0) };
         let seed = (is_test && judges_branches).then_some(seed);
+        let seed = if options.action == Action::Search { Some(options.search.seed) } else { seed };
         let runner = config.line("runner", &triple, &toolchain.cfgs);
         let runner_form = runner.as_ref().and_then(|runner| runner.argument);
         let linker = config.line("linker", &triple, &toolchain.cfgs);

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::code::{Code, short_name};
 use super::findings::{Findings, Status, cause_of};
+use super::search::Summary;
 use crate::protocol::kinds::{Doubt, Limit, Limits};
 use crate::run::journal::{Place, Tally, Worst};
 use crate::run::rerun::Divergence;
@@ -239,6 +240,23 @@ impl Baseline {
             divergence.has_settled && self.branches.iter().any(|key| key.test == divergence.test);
         self.branches.contains(&branch_key(divergence, code))
             || self.version == 1 && (flip.doubt.is_some() || is_of_known_test)
+    }
+
+    /// The functions that had findings, and have been searched without any.
+    pub fn no_longer_found(&self, now: &Self, search: &Summary) -> Vec<String> {
+        let functions = |baseline: &Self| {
+            let keys = baseline.results.iter().map(|entry| &entry.key).chain(&baseline.branches);
+            BTreeSet::from_iter(keys.map(|key| key.test.clone()))
+        };
+        let (before, after) = (functions(self), functions(now));
+        let was_searched = |name: &&String| {
+            search.is_whole && search.searched.iter().any(|it| it.function == **name)
+        };
+        before
+            .difference(&after)
+            .filter(was_searched)
+            .map(|name| format!("`{name}` has no finding any more"))
+            .collect()
     }
 
     /// What is better in `now`, among the tests that ran.

@@ -6,11 +6,13 @@ use serde::Serialize;
 use twofold::Tf64;
 
 use super::code::Code;
+use super::search::Summary;
 use crate::protocol::blame::at_fault;
 use crate::protocol::kinds::{Limit, ResultKind};
 use crate::run::exhibit::Exhibit;
 use crate::run::journal::{Blame, Event, Place, Series, Tally, Worst};
 use crate::run::rerun::Divergence;
+use crate::run::witness::Witness;
 
 #[derive(Serialize)]
 pub struct Findings {
@@ -38,6 +40,8 @@ pub struct Findings {
     pub unused_entries: Vec<String>,
     /// Why the records do not cover the whole run.
     pub gaps: BTreeSet<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub search: Option<Summary>,
     /// Whether there is a budget or a baseline to fail.
     #[serde(skip)]
     pub is_gated: bool,
@@ -74,6 +78,8 @@ pub struct ResultLine {
     pub worst: Worst,
     /// The results of the worst one's test at this place.
     pub series: Series,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Witness>,
     #[serde(skip)]
     pub has_threads: bool,
 }
@@ -226,6 +232,7 @@ impl ResultLine {
             unknown,
             worst,
             series: Series::clone(&tally.series),
+            witness: tally.witness.as_deref().cloned(),
             has_threads,
         }
     }

@@ -4,6 +4,7 @@ pub mod baseline;
 pub mod code;
 mod findings;
 pub mod policy;
+pub mod search;
 #[cfg(test)]
 pub mod tests;
 
@@ -21,11 +22,13 @@ pub use self::findings::{
 };
 use self::findings::{KeptPlain, cause_of, culprit};
 use self::policy::Policy;
+use self::search::Summary;
 use crate::build::plan::Plan;
 use crate::options::Options;
 use crate::protocol::settings::Rule;
 use crate::run::Run;
 use crate::run::journal::{Event, Place, Tally};
+use crate::run::witness::Witness;
 
 /// What a run was asked to do.
 #[derive(Default)]
@@ -46,6 +49,7 @@ impl Terms {
 impl Findings {
     pub fn new(
         runs: Vec<Run>,
+        search: Option<Summary>,
         terms: &Terms,
         policy: &Policy,
         baseline: Option<&Baseline>,
@@ -77,6 +81,7 @@ impl Findings {
             is_gated: !policy.rules().is_empty() || baseline.is_some() || terms.is_saving,
             has_threads: runs.iter().any(|run| run.journal.has_threads),
             code: Code::new(terms.root.clone()),
+            search,
             results,
             causes,
             branches,
@@ -93,7 +98,11 @@ impl Findings {
         findings.group(&policy.rules());
         if let Some(baseline) = baseline {
             let tests = if findings.branches_judged { tests } else { BTreeSet::new() };
-            findings.improvements = baseline.improvements(&Baseline::of(&findings), &tests);
+            let now = Baseline::of(&findings);
+            findings.improvements = match &findings.search {
+                Some(search) => baseline.no_longer_found(&now, search),
+                None => baseline.improvements(&now, &tests),
+            };
         }
         findings
     }
@@ -133,6 +142,7 @@ impl Findings {
         self.tallies.sort_by_cached_key(|(tally, _)| {
             let worst = &tally.worst;
             (
+                tally.witness.as_ref().map(|witness| witness.rank),
                 Reverse((worst.severity(), worst.exhibit.is_some(), worst.accuracy.value.clone())),
                 tally.place.clone(),
                 tally.test.clone(),
@@ -198,8 +208,18 @@ impl Findings {
             .filter(|&(index, _)| !is_applied(index))
             .map(|(_, entry)| entry);
         let accepted = policy.accepted.iter().filter(|entry| !used.contains(&entry.description));
-        self.unused_entries =
-            budgets.chain(accepted).map(|entry| entry.description.clone()).collect();
+        // A search has tallies only for its findings, and can tell only of entries for its functions.
+        let can_tell = |entry: &&policy::Entry| {
+            let Rule { scope, limits } = &entry.rule;
+            self.search.as_ref().is_none_or(|search| {
+                let mut functions = search.searched.iter();
+                limits.is_empty()
+                    && !scope.test.is_empty()
+                    && functions.any(|it| scope.covers(&it.function, []))
+            })
+        };
+        let unused = budgets.chain(accepted).filter(can_tell);
+        self.unused_entries = unused.map(|entry| entry.description.clone()).collect();
     }
 
     /// The tallies are sorted, so the first of each group is its worst.
@@ -240,8 +260,8 @@ impl Findings {
                     limit: None,
                     is_beyond_single: is_beyond_single(tally, rules),
                 };
-                let cause =
-                    causes.entry((status.rank(), &place.file, place.line)).or_insert_with(new);
+                let key = tally.witness.as_ref().and_then(|it| it.user.as_ref()).unwrap_or(place);
+                let cause = causes.entry((status.rank(), &key.file, key.line)).or_insert_with(new);
                 cause.count += if tally.worst.accuracy.fails_budget {
                     tally.over_budget + tally.unknown
                 } else {
@@ -262,6 +282,7 @@ impl Findings {
                 });
             (
                 cause.status.rank(),
+                cause.result.witness.as_ref().map(Witness::urgency),
                 !is_certain,
                 is_noise || worst.is_from_constants(),
                 Reverse(worst.accuracy.digits_lost),
@@ -273,6 +294,7 @@ impl Findings {
                 branch.status.rank(),
                 branch.divergence.unknown.is_some(),
                 branch.divergence.branches[0].place.clone(),
+                branch.divergence.witness.as_ref().map(|witness| witness.rank),
                 branch.divergence.test.clone(),
             )
         });
@@ -283,6 +305,10 @@ impl Findings {
         self.kept_plain.iter().any(|plain| !plain.is_wanted)
     }
 
+    pub fn has_judged_nothing(&self) -> bool {
+        self.search.as_ref().map_or(self.results.is_empty(), |search| search.searched.is_empty())
+    }
+
     pub fn fails(&self) -> bool {
         let statuses = self
             .causes
@@ -290,7 +316,7 @@ impl Findings {
             .map(|cause| &cause.status)
             .chain(self.branches.iter().map(|branch| &branch.status));
         self.is_gated
-            && (self.results.is_empty()
+            && (self.has_judged_nothing()
                 || self.has_blind_spot()
                 || statuses.into_iter().any(Status::fails))
     }

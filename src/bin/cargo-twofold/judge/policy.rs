@@ -112,6 +112,19 @@ impl Policy {
         }
     }
 
+    /// Gives `limits` to all results that would have no budget.
+    pub fn fall_back_on(&mut self, limits: Limits) {
+        let everything = |rule: &Rule| rule.scope.path.is_empty();
+        if !self.general.first().is_some_and(everything) {
+            self.general.insert(0, Rule { scope: Scope::default(), limits: limits.clone() });
+        }
+        let rules =
+            self.general.iter_mut().chain(self.budgets.iter_mut().map(|entry| &mut entry.rule));
+        for rule in rules.filter(|rule| rule.limits.general.is_empty()) {
+            rule.limits.general = limits.general.clone();
+        }
+    }
+
     fn add(&mut self, manifest: &Path, table: &serde_json::Value) -> Result<()> {
         let (table, folder) = (Table::deserialize(table)?, manifest.with_file_name(""));
         let scope = |table: &Table| Scope {

@@ -32,7 +32,7 @@ pub fn result(line: u32, digits: u32, blame: &[(Role, u32)]) -> Vec<Record> {
         near,
         own: near,
         operation: "-".into(),
-        amount: 5.0,
+        amount: if role.is_source() { relative } else { 5.0 },
     };
     vec![
         Record::Tally(Tally {
@@ -67,6 +67,7 @@ pub fn judged(records: &[Vec<Record>], baseline: Option<&Baseline>) -> Findings 
     let policy = Policy::with_budget(Limit { kind: LimitKind::Digits, limit: 9.0 });
     Findings::new(
         vec![run],
+        None,
         &Terms { judges_branches: true, ..Terms::default() },
         &policy,
         baseline,

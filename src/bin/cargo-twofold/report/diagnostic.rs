@@ -1,12 +1,14 @@
 //! A finding in words, with the source text that each remark is about.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use twofold::trace::__private::shown_condition;
 
-use super::remarks::{self, Remarks};
+use super::remarks::{self, Remarks, counted};
+use super::search;
 use crate::judge::code::short_name;
 use crate::judge::{Argument, Branch, Cause, Condition, Findings, Status};
 use crate::protocol::kinds::ResultKind;
@@ -55,23 +57,20 @@ pub fn all(findings: &Findings, trees: &Trees, detailed: usize) -> Vec<Diagnosti
     let (unknown, known): (Vec<_>, Vec<_>) =
         groups.partition(|(_, group)| group[0].divergence.unknown.is_some());
     let told = |(index, group): (usize, &[&Branch])| writer(index).of_branches(group);
-    // A changed outcome matters more than all but the worst few numbers.
-    let position = diagnostics.len().min(3);
+    // A changed outcome of a program matters more than all but the worst few numbers.
+    let position =
+        if findings.search.is_some() { diagnostics.len() } else { diagnostics.len().min(3) };
     diagnostics.splice(position..position, known.into_iter().map(told));
     diagnostics.extend(unknown.into_iter().map(told));
     diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error);
     diagnostics
 }
 
-fn tests_note<'a>(tests: impl ExactSizeIterator<Item = &'a String>) -> Option<String> {
-    let (count, named) =
-        (tests.len(), tests.take(3).map(String::as_str).collect::<Vec<_>>().join(", "));
-    (!named.is_empty()).then(|| {
-        if count > 3 {
-            format!("in {count} tests, among them {named}")
-        } else {
-            format!("in {named}")
-        }
+fn tests_note(tests: &BTreeSet<String>) -> Option<String> {
+    let named = Vec::from_iter(tests.iter().take(3).map(String::as_str)).join(", ");
+    (!named.is_empty()).then(|| match tests.len() {
+        count @ 4.. => format!("in {count} tests, among them {named}"),
+        _ => format!("in {named}"),
     })
 }
 
@@ -191,6 +190,10 @@ impl Writer<'_> {
             }
             digits => format!("a result has {}", counted(digits, "correct digit")),
         };
+        let witness = result.witness.as_ref();
+        if let Some(witness) = witness {
+            title = search::title(witness, "", &cause.tests);
+        }
         if let Status::Worse(digits) = cause.status {
             title += &format!(", and had {} in the baseline", digits.floor());
         }
@@ -204,10 +207,11 @@ impl Writer<'_> {
         if let Some(exact) = &worst.exact {
             own += &format!(", and should be {exact}");
         }
-        if cause.count > 1 {
+        if cause.count > 1 && witness.is_none() {
             own += &format!(", the worst of {}", cause.count);
         }
-        let (is_error, cause_place) = (cause.status.fails(), cause.place.clone());
+        let user = witness.and_then(|witness| witness.user.as_ref());
+        let (is_error, cause_place) = (cause.status.fails(), user.unwrap_or(&cause.place).clone());
         let mut diagnostic = Diagnostic {
             code: "lost-digits",
             is_error,
@@ -220,9 +224,13 @@ impl Writer<'_> {
         self.remark(&mut diagnostic, Some(&result.place), "", own);
         let error = Some(if worst.is_certain() { worst.error } else { f64::NAN });
         self.blame(&mut diagnostic, Remarks::new(&result.worst.blame, error, result.has_threads));
+        if user.is_some() {
+            self.remark(&mut diagnostic, user, "", "through this operator".into());
+        }
         diagnostic.notes.extend(on_call(cause));
         diagnostic.notes.extend(remarks::on_series(&result.series));
-        diagnostic.notes.extend(tests_note(cause.tests.iter()));
+        diagnostic.notes.extend(witness.and_then(search::on_reach));
+        diagnostic.notes.extend(tests_note(&cause.tests).filter(|_| witness.is_none()));
         diagnostic.notes.extend(match result.kind {
             ResultKind::Passed => {
                 Some("it goes into code that is not tracked, so it is judged here".into())
@@ -258,6 +266,10 @@ impl Writer<'_> {
             }
             None => "rounding decided a branch, and that changed the outcome".into(),
         };
+        let witness = divergence.witness.as_ref();
+        let tests = BTreeSet::from_iter(group.iter().map(|it| it.divergence.test.clone()));
+        let told = |it| search::title(it, ", since rounding decided a branch", &tests);
+        let title = witness.map_or(title, told);
         let (is_error, cause) = (group[0].status.fails(), first.place.clone());
         let mut diagnostic = Diagnostic {
             code: "unstable-branch",
@@ -286,7 +298,7 @@ impl Writer<'_> {
         let has_threads = self.findings.has_threads;
         self.blame(&mut diagnostic, Remarks::new(&first.blame, None, has_threads));
         diagnostic.notes.extend(first.doubt.map(|doubt| doubt.remedy(has_threads).into()));
-        if divergence.unknown.is_none() {
+        if divergence.unknown.is_none() && witness.is_none() {
             let signed = |sign: char, lines: &[String]| {
                 lines.iter().map(|line| format!("\n{sign} {line}")).collect::<String>()
             };
@@ -296,7 +308,8 @@ impl Writer<'_> {
                 signed('+', &divergence.precise)
             ));
         }
-        diagnostic.notes.extend(tests_note(group.iter().map(|branch| &branch.divergence.test)));
+        diagnostic.notes.extend(witness.and_then(search::on_reach));
+        diagnostic.notes.extend(tests_note(&tests).filter(|_| witness.is_none()));
         diagnostic
     }
 }
@@ -329,9 +342,4 @@ impl Diagnostic {
             .elements(snippets)
             .elements(notes.chain(helps))])
     }
-}
-
-pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -3,6 +3,7 @@
 mod diagnostic;
 mod remarks;
 mod rustc;
+mod search;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -141,3 +141,8 @@ pub fn on_series(series: &Series) -> Vec<String> {
     }
     if *count > 1 { notes } else { Vec::new() }
 }
+
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -2,7 +2,9 @@
 
 use annotate_snippets::Renderer;
 
-use super::diagnostic::{Diagnostic, counted};
+use super::diagnostic::Diagnostic;
+use super::remarks::counted;
+use super::search;
 use crate::judge::code::short_name;
 use crate::judge::{Findings, ResultLine, Status};
 use crate::options::Options;
@@ -12,6 +14,7 @@ use crate::run::journal::Place;
 /// The errors, and the warnings, that are shown with their source text.
 pub const DETAILED: [usize; 2] = [10, 5];
 const ROWS: usize = 10;
+const NOT_SEARCHED_ROWS: usize = 30;
 /// With more findings than this, a table of them comes first.
 const MOST_WITHOUT_TABLE: usize = 5;
 
@@ -53,7 +56,7 @@ pub fn render(findings: &Findings, diagnostics: &[Diagnostic], options: &Options
         row(
             if diagnostic.is_error { "error" } else { "warning" },
             &diagnostic.cause,
-            diagnostic.title.clone(),
+            diagnostic.title.replace('\n', "\n           "),
         )
     });
     let title = format!(
@@ -77,7 +80,16 @@ pub fn render(findings: &Findings, diagnostics: &[Diagnostic], options: &Options
         };
         row(digits(result), &result.place, format!("{} {}{failures}", result.count, result.kind))
     });
-    parts.extend(table("fewest correct digits", results));
+    parts.extend(match &findings.search {
+        Some(search) => {
+            let rows = search
+                .not_called
+                .iter()
+                .map(|it| row("", &it.place, format!("`{}` {}", it.function, it.reason)));
+            long_table("not searched", rows, NOT_SEARCHED_ROWS)
+        }
+        None => table("fewest correct digits", results),
+    });
     for (kind, title) in EVENTS {
         let events = findings.events.iter().filter(|event| event.kind == kind);
         parts.extend(table(
@@ -136,7 +148,7 @@ pub fn refusal(findings: &Findings) -> Option<String> {
         _ if findings.has_blind_spot() => {
             "some code could not be tracked; name it in --skip to accept that"
         }
-        _ if !findings.results.is_empty() => return None,
+        _ if !findings.has_judged_nothing() => return None,
         _ => "nothing was judged",
     };
     Some(format!("the budget is not met, since {reason}"))
@@ -157,6 +169,9 @@ fn summary(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -
             counted(findings.operations_run, "operation")
         ),
     }];
+    if let Some(search) = &findings.search {
+        lines = search::summary(search);
+    }
     if findings.tests_without_results > 0 {
         lines.push(format!(
             "{} of {} yielded no result",
@@ -187,11 +202,15 @@ fn summary(findings: &Findings, diagnostics: &[Diagnostic], options: &Options) -
             ([], single) => format!(", at {} for f32", parts(single)),
             (general, single) => format!(", at {}, and {} for f32", parts(general), parts(single)),
         };
-        lines.push(format!(
-            "{} over budget and {} unknown{at}",
-            sum(|result| result.over_budget),
-            sum(|result| result.unknown)
-        ));
+        let (over, unknown) = (sum(|result| result.over_budget), sum(|result| result.unknown));
+        lines.push(match &findings.search {
+            Some(search) => {
+                let faulty =
+                    search.searched.iter().filter(|function| !function.findings.is_empty());
+                format!("{} at fault{at}", counted(faulty.count(), "function"))
+            }
+            None => format!("{over} over budget and {unknown} unknown{at}"),
+        });
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error).count();
         lines.push(refusal(findings).unwrap_or_else(|| {
             if errors == 0 {

@@ -63,7 +63,8 @@ impl<'a> Program<'a> {
         Ok(Self { plan, executable: arguments.remove(0), arguments, folder, link })
     }
 
-    fn command(
+    /// With the folder of that `name`, which takes the journal.
+    pub fn command(
         &self,
         name: &str,
         arguments: &[OsString],

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use twofold::Tf64;
 
 use super::exhibit::{Call, Exhibit, Way};
+use super::witness::Witness;
 use crate::protocol::blame::{Accuracy, Role, Severity};
 use crate::protocol::calls::{self, Function, FunctionId};
 use crate::protocol::journal;
@@ -90,6 +91,8 @@ pub struct Tally {
     pub series: Rc<Series>,
     /// Whether its run computed on several threads.
     pub has_threads: bool,
+    /// In a search, the call that has the result.
+    pub witness: Option<Rc<Witness>>,
     series_id: u64,
     is_stand_in: bool,
 }

@@ -1,11 +1,12 @@
 //! Stands in as cargo's runner: runs a program or a binary of tests, and repeats what needs it.
 
 mod compare;
-mod execute;
+pub mod execute;
 pub mod exhibit;
 pub mod journal;
 pub mod rerun;
 mod text;
+pub mod witness;
 
 use std::ffi::OsString;
 use std::fs;

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::compare::Reference;
 use super::execute::{Outcome, Program};
 use super::journal::Flip;
+use super::witness::Witness;
 use crate::protocol::kinds::Doubt;
 use crate::protocol::settings::Course;
 use crate::system;
@@ -34,6 +35,9 @@ pub struct Divergence {
     pub unknown: Option<String>,
     /// Whether only a replay could decide some branch of its test.
     pub has_settled: bool,
+    /// In a search, the call that it spoils.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Witness>,
 }
 
 fn time_limit(plain: Duration) -> Duration {

@@ -310,7 +310,7 @@ impl Visit<'_> for Outline {
     }
 
     fn visit_macro(&mut self, call: &syn::Macro) {
-        super::visit_tokens(self, call.tokens.clone());
+        super::tokens::visit_tokens(self, call.tokens.clone());
     }
 }
 

@@ -8,9 +8,9 @@ use syn::Expr;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
-use super::Text;
 use super::operand::Operand;
 use super::outline::is_assignment;
+use super::text::Text;
 use crate::protocol::record::Place;
 
 pub struct Found {
@@ -195,7 +195,7 @@ impl Visit<'_> for Search<'_> {
             self.offer(call.span(), call.path.span(), true);
         }
         if self.covers(call.delimiter.span().join()) {
-            super::visit_tokens(self, call.tokens.clone());
+            super::tokens::visit_tokens(self, call.tokens.clone());
         }
     }
 }

@@ -46,6 +46,11 @@ fn centroid(corners: &[[f64; 2]]) -> f64 {
     moment / (3.0 * area)
 }
 
+fn nearly_one(x: f64, y: f64) -> f64 {
+    let length = (x * x + y * y).sqrt();
+    (x * x + y * y) / (length * length) - given("1e-20")
+}
+
 struct Console;
 
 impl log::Log for Console {
@@ -77,9 +82,7 @@ fn main() {
             println!("{}", variance.sqrt());
         }
         "clamp" => {
-            let [x, y] = [given("2"), given("3")];
-            let length = (x * x + y * y).sqrt();
-            let cosine = (x * x + y * y) / (length * length) - given("1e-20");
+            let cosine = nearly_one(given("2"), given("3"));
             println!("{}", 1.0 + cosine.acos());
         }
         "pole" => println!("{}", 1.0 / ((given("1e17") + 1.0) - given("1e17"))),

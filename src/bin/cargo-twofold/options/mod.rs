@@ -1,10 +1,13 @@
 //! The command line. Whatever it does not know is cargo's.
 
+mod search;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
 
+pub use self::search::{NamedRange, Search};
 use crate::protocol::kinds::{Limit, LimitKind, Limits};
 
 pub const USAGE: &str = "\
@@ -12,6 +15,7 @@ Runs or tests the workspace with its floats tracked, and reports the digits that
 
 Usage: cargo twofold run|test [OPTIONS] [cargo's own arguments] [-- the program's]
        cargo twofold nextest run [OPTIONS] [nextest's own arguments]
+       cargo twofold search [FILTER]... [-p PACKAGE] [OPTIONS]
        cargo twofold audit [--column NAME] FILE    (see `audit --help`)
 
 Options:
@@ -29,7 +33,16 @@ Options:
                  Also print the findings as rustc's diagnostics
   --json FILE    Write the whole report as data
   --skip PATH    Leave a file or a folder out, and take what it computes as exact; may be repeated
-  -v, --verbose  Also list the commands that were run";
+  -v, --verbose  Also list the commands that were run
+
+`search` calls the public functions that return floats, at many inputs. It runs the crate's code.
+It takes the budgets, baselines and reports above, cargo's --workspace and features, and these:
+  --range NAME=LOW..HIGH
+                 The values of each parameter or field of that name; may be repeated
+  --seconds N    Search for at most about so long, and deeper if that leaves time
+  --seed N       Try other inputs. The same seed tries the same
+  --emit-tests FILE
+                 Write the findings as tests that need nothing of twofold";
 
 /// Those of `cargo run`'s flags whose value is the next word.
 const WITH_VALUE: [&str; 8] = [
@@ -52,11 +65,12 @@ pub enum Action {
     Run,
     Test,
     Nextest,
+    Search,
 }
 
 impl Action {
     pub fn is_test(self) -> bool {
-        self != Self::Run
+        matches!(self, Self::Test | Self::Nextest)
     }
 
     /// As cargo takes it.
@@ -65,6 +79,7 @@ impl Action {
             Self::Run => &["run"],
             Self::Test => &["test"],
             Self::Nextest => &["nextest", "run"],
+            Self::Search => &["build"],
         }
     }
 }
@@ -96,6 +111,7 @@ pub struct Options {
     pub locating: Vec<OsString>,
     /// Its others, and then the program's.
     pub passed_on: Vec<OsString>,
+    pub search: Search,
 }
 
 impl Command {
@@ -110,6 +126,7 @@ impl Command {
             Some("audit") => return Ok(Self::Audit(arguments.collect())),
             Some("run") => {}
             Some("test") => options.action = Action::Test,
+            Some("search") => options.action = Action::Search,
             Some("nextest") if arguments.next_if(|next| next == "run" || next == "r").is_some() => {
                 options.action = Action::Nextest;
             }
@@ -155,6 +172,10 @@ impl Command {
                     options.passed_on.push(argument);
                 }
                 "--offline" | "--locked" | "--frozen" => options.locating.push(argument),
+                // The value may be a negative number.
+                "--seconds" | "--seed" if options.action == Action::Search => {
+                    options.passed_on.extend([flag.into(), value()?]);
+                }
                 _ if WITH_VALUE.contains(&text) => {
                     options.passed_on.push(argument);
                     options.passed_on.extend(
@@ -167,12 +188,15 @@ impl Command {
                     })?;
                 }
                 // `cargo run` hands the program all from its first argument on. A test's filter is cargo's.
-                _ if text == "--" || !options.action.is_test() && !text.starts_with('-') => {
+                _ if text == "--" || options.action == Action::Run && !text.starts_with('-') => {
                     options.passed_on.push(argument);
                     options.passed_on.extend(arguments.by_ref());
                 }
                 _ => options.passed_on.push(argument),
             }
+        }
+        if options.action == Action::Search {
+            options.search = Search::parse(std::mem::take(&mut options.passed_on))?;
         }
         Ok(Self::Track(options.into()))
     }

@@ -1,0 +1,186 @@
+//! The functions and types of the crates under search, and of others as their signatures need them.
+
+pub mod examples;
+pub mod items;
+pub mod rustdoc;
+pub mod types;
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use self::items::{Body, Crate, Definition, Implementation};
+use self::types::{Choices, Head, Type, crate_of, is_in_std, last_segment};
+
+/// Aliases, associated types and fields are followed so deep. Some are recursive.
+const DEEPEST: usize = 8;
+
+pub struct Api<'a> {
+    crates: RefCell<BTreeMap<String, Rc<Crate>>>,
+    /// The names of those under search.
+    searched: Vec<String>,
+    /// Reads a crate by its name.
+    load: &'a dyn Fn(&str) -> Crate,
+}
+
+impl<'a> Api<'a> {
+    pub fn new(searched: BTreeMap<String, Rc<Crate>>, load: &'a dyn Fn(&str) -> Crate) -> Self {
+        Self { searched: searched.keys().cloned().collect(), crates: searched.into(), load }
+    }
+
+    /// The crate that defines `path`.
+    pub fn home(&self, path: &str) -> Rc<Crate> {
+        let name = crate_of(path);
+        let load = || if is_in_std(path) { Crate::default() } else { (self.load)(name) }.into();
+        self.crates.borrow_mut().entry(name.into()).or_insert_with(load).clone()
+    }
+
+    pub fn is_searched(&self, path: &str) -> bool {
+        self.searched.iter().any(|name| name == crate_of(path))
+    }
+
+    /// Those that may have functions and implementations for `ty`.
+    pub fn crates_for(&self, ty: &Type) -> Vec<Rc<Crate>> {
+        let own = ty.path().filter(|path| !self.is_searched(path));
+        own.into_iter()
+            .chain(self.searched.iter().map(|name| &**name))
+            .map(|it| self.home(it))
+            .collect()
+    }
+
+    pub fn definition(&self, ty: &Type) -> Option<Rc<Definition>> {
+        let path = ty.path()?;
+        self.home(path).definitions.get(path).cloned()
+    }
+
+    /// How users name it. A crate under search may export what another defines.
+    pub fn public_path(&self, path: &str) -> Option<String> {
+        if is_in_std(path) {
+            return Some(format!("std::{}::{}", path.split("::").nth(1)?, last_segment(path)));
+        }
+        let exported = |name: &str| self.home(name).exports.get(path).cloned();
+        let own = Some(path).filter(|path| self.is_searched(path));
+        own.into_iter()
+            .chain(self.searched.iter().map(|name| &**name))
+            .chain([path])
+            .find_map(exported)
+    }
+
+    /// Without aliases, and without the associated types that can be looked up.
+    pub fn resolved(&self, ty: &Type) -> Type {
+        self.resolved_within(ty, DEEPEST)
+    }
+
+    fn resolved_within(&self, ty: &Type, depth: usize) -> Type {
+        // A trait needs no resolving, and its crate then no reading.
+        let part = |(index, part): (usize, &Type)| {
+            let is_trait =
+                ty.head == Head::Bounded || matches!(ty.head, Head::Projection(_)) && index > 0;
+            let inner = part.arguments.iter().map(|it| self.resolved_within(it, depth));
+            if is_trait {
+                Type::new(part.head.clone(), inner)
+            } else {
+                self.resolved_within(part, depth)
+            }
+        };
+        let ty = Type::new(ty.head.clone(), ty.arguments.iter().enumerate().map(part));
+        let next = match (&ty.head, ty.name_in_std()) {
+            _ if depth == 0 => None,
+            (_, Some("c_double")) => Some(Type::primitive("f64")),
+            (_, Some("c_float")) => Some(Type::primitive("f32")),
+            (Head::Projection(name), _) => self.projected(&ty.arguments, name),
+            _ => self.definition(&ty).and_then(|definition| {
+                let choices = definition.choices(&ty);
+                if let Body::Alias(target) = &definition.body {
+                    return Some(target.with(&choices));
+                }
+                let all =
+                    definition.generics.iter().filter_map(|it| choices.get(&it.name).cloned());
+                Some(Type::new(ty.head.clone(), all)).filter(|filled| *filled != ty)
+            }),
+        };
+        next.map_or(ty, |next| self.resolved_within(&next, depth - 1))
+    }
+
+    /// `parts` are the type and perhaps the trait.
+    fn projected(&self, parts: &[Type], name: &str) -> Option<Type> {
+        let (owner, of) = (&parts[0], parts.get(1));
+        let is_trait = |implementation: &Implementation, choices: &mut Choices| {
+            of.is_none_or(|of| of.head == Head::Unknown || implementation.of.matches(of, choices))
+        };
+        let declared = self.find_implementation(owner, |implementation, mut choices| {
+            let ty = implementation.associated.get(name)?;
+            is_trait(implementation, &mut choices).then(|| ty.with(&choices))
+        });
+        declared.or_else(|| match name {
+            // What operators and numeric traits associate with a float is that float.
+            _ if owner.referent().is_float() => Some(owner.referent().clone()),
+            "Item" => owner.arguments.first().cloned(),
+            _ => None,
+        })
+    }
+
+    /// The first that `read` makes of an implementation for `ty`, and the choices by which it applies.
+    fn find_implementation<Found>(
+        &self,
+        ty: &Type,
+        read: impl Fn(&Implementation, Choices) -> Option<Found>,
+    ) -> Option<Found> {
+        let crates = self.crates_for(ty.referent());
+        let all = crates.iter().flat_map(|home| &home.implementations);
+        let (blanket, own): (Vec<_>, Vec<_>) =
+            all.partition(|it| matches!(it.owner.head, Head::Parameter(_)));
+        own.into_iter().chain(blanket).find_map(|implementation| {
+            let mut choices = Choices::new();
+            let owner = self.unaliased(&implementation.owner);
+            owner.matches(ty, &mut choices).then(|| read(implementation, choices))?
+        })
+    }
+
+    /// Only of the crates that have been read, and only at the top. That is enough to match an `impl`.
+    pub fn unaliased(&self, ty: &Type) -> Type {
+        let home = ty.path().and_then(|path| self.crates.borrow().get(crate_of(path)).cloned());
+        let definition = home.and_then(|home| home.definitions.get(ty.path()?).cloned());
+        match definition.as_deref() {
+            Some(it @ Definition { body: Body::Alias(to), .. }) => {
+                self.unaliased(&to.with(&it.choices(ty)))
+            }
+            _ => ty.clone(),
+        }
+    }
+
+    /// Whether it implements the trait of std with this name.
+    pub fn implements(&self, ty: &Type, name: &str) -> bool {
+        let is_it = |it: &Implementation, _| (it.of.name_in_std() == Some(name)).then_some(());
+        self.find_implementation(ty, is_it).is_some()
+    }
+
+    /// Whether any part of it is so, private fields included.
+    pub fn holds(&self, ty: &Type, is_so: &impl Fn(&Type) -> bool) -> bool {
+        self.holds_besides(ty, is_so, &mut Vec::new())
+    }
+
+    fn holds_besides(
+        &self,
+        ty: &Type,
+        is_so: &impl Fn(&Type) -> bool,
+        seen: &mut Vec<Head>,
+    ) -> bool {
+        if ty.name_in_std() == Some("PhantomData") || ty.head == Head::Function {
+            return false;
+        }
+        if is_so(ty) || ty.arguments.iter().any(|part| self.holds_besides(part, is_so, seen)) {
+            return true;
+        }
+        if seen.contains(&ty.head) {
+            return false;
+        }
+        seen.push(ty.head.clone());
+        self.definition(ty).is_some_and(|definition| {
+            let target =
+                if let Body::Alias(target) = &definition.body { Some(target) } else { None };
+            let mut parts = definition.fields().into_iter().map(|field| &field.ty).chain(target);
+            parts.any(|part| self.holds_besides(part, is_so, seen))
+        })
+    }
+}

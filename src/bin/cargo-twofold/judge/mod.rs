@@ -306,7 +306,7 @@ impl Findings {
     }
 
     pub fn has_judged_nothing(&self) -> bool {
-        self.search.as_ref().map_or(self.results.is_empty(), |search| search.searched.is_empty())
+        self.search.as_ref().map_or(self.results.is_empty(), |search| search.total().judged == 0)
     }
 
     pub fn fails(&self) -> bool {

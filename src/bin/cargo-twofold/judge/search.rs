@@ -61,6 +61,20 @@ impl std::ops::AddAssign for Counts {
 }
 
 impl Summary {
+    /// The functions that were called and gave nothing to judge, each with the rest of a sentence.
+    pub fn idle(&self) -> impl Iterator<Item = (&Searched, &'static str)> {
+        self.searched.iter().filter(|it| it.counts.judged == 0).map(|function| {
+            let reason = match function.counts {
+                Counts { unsettled: 1.., .. } => "gave only results that could not be settled",
+                Counts { stopped: 1.., .. } => {
+                    "ran too long or ended its process, and returned no float"
+                }
+                _ => "returned no float for any input that was tried",
+            };
+            (function, reason)
+        })
+    }
+
     pub fn total(&self) -> Counts {
         let mut total = Counts::default();
         self.searched.iter().for_each(|function| total += function.counts);

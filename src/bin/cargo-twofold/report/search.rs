@@ -63,7 +63,7 @@ pub fn summary(summary: &Summary) -> Vec<String> {
     let (total, searched) = (summary.total(), summary.searched.len());
     let all = counted(searched + summary.not_called.len(), "function");
     let mut lines = vec![format!(
-        "twofold: searched {searched} of {all} that return floats, in {} with the seed {}",
+        "twofold: called {searched} of {all} that return floats, {} in all, with the seed {}",
         counted(total.calls, "call"),
         summary.seed
     )];

@@ -14,7 +14,7 @@ use crate::run::journal::Place;
 /// The errors, and the warnings, that are shown with their source text.
 pub const DETAILED: [usize; 2] = [10, 5];
 const ROWS: usize = 10;
-const NOT_SEARCHED_ROWS: usize = 30;
+const NOT_CALLED_ROWS: usize = 30;
 /// With more findings than this, a table of them comes first.
 const MOST_WITHOUT_TABLE: usize = 5;
 
@@ -80,16 +80,17 @@ pub fn render(findings: &Findings, diagnostics: &[Diagnostic], options: &Options
         };
         row(digits(result), &result.place, format!("{} {}{failures}", result.count, result.kind))
     });
-    parts.extend(match &findings.search {
-        Some(search) => {
-            let rows = search
-                .not_called
-                .iter()
-                .map(|it| row("", &it.place, format!("`{}` {}", it.function, it.reason)));
-            long_table("not searched", rows, NOT_SEARCHED_ROWS)
-        }
-        None => table("fewest correct digits", results),
-    });
+    if let Some(search) = &findings.search {
+        let told =
+            |place, function: &str, rest: &str| row("", place, format!("`{function}` {rest}"));
+        let not_called =
+            search.not_called.iter().map(|it| told(&it.place, &it.function, &it.reason));
+        parts.extend(long_table("not called", not_called, NOT_CALLED_ROWS));
+        let idle = search.idle().map(|(it, reason)| told(&it.place, &it.function, reason));
+        parts.extend(table("called, and nothing judged", idle));
+    } else {
+        parts.extend(table("fewest correct digits", results));
+    }
     for (kind, title) in EVENTS {
         let events = findings.events.iter().filter(|event| event.kind == kind);
         parts.extend(table(

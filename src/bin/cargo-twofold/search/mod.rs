@@ -103,32 +103,20 @@ fn search(mut survey: Survey<'_>, options: &Options, plan: &Plan) -> Result<(Vec
                 searched.findings.push(witness);
             }
         }
-        let obstacle = survey.obstacles.get(&index).filter(|_| own.is_empty());
-        match obstacle
-            .cloned()
-            .or_else(|| idleness(searched.counts, own.iter().any(|it| it.is_whole)))
-        {
-            Some(reason) => summary.not_called.push(NotCalled {
+        if searched.counts.calls > 0 {
+            summary.searched.push(searched);
+        } else {
+            let has_compiled = compiled.iter().any(|&case| cases[case].subject == index);
+            let obstacle = survey.obstacles.get(&index).filter(|_| !has_compiled).cloned();
+            let reason = obstacle.unwrap_or("had no turn before the search was cut short".into());
+            summary.not_called.push(NotCalled {
                 function: searched.function,
                 place: searched.place,
                 reason,
-            }),
-            None => summary.searched.push(searched),
+            });
         }
     }
     Ok((runs, summary))
-}
-
-/// Why a function has no result, if it has none.
-fn idleness(counts: Counts, had_time: bool) -> Option<String> {
-    let reason = match () {
-        () if counts.judged > 0 => return None,
-        () if !had_time => "had no turn before the search was cut short",
-        () if counts.unsettled > 0 => "gave only results that could not be settled",
-        () if counts.stopped > 0 => "ran too long or ended its process, and returned no float",
-        () => "returned no float for any input that was tried",
-    };
-    Some(reason.into())
 }
 
 fn ensure_some(survey: &Survey<'_>, cases: usize, options: &Options) -> Result<()> {

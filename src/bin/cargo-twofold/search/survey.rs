@@ -95,9 +95,6 @@ impl<'a> Survey<'a> {
             let functions = library(package).map(|target| &crates[&target.name].functions);
             survey.add_library(&api, functions.map_or(&[], |all| all), package, plan);
         }
-        for member in members {
-            survey.add_examples(&api, member, plan)?;
-        }
         for name in unread.take() {
             eprintln!("warning: rustdoc cannot read `{name}`, so its types cannot be built");
         }
@@ -107,14 +104,12 @@ impl<'a> Survey<'a> {
             .iter()
             .filter(is_in_library)
             .flat_map(|case| case.code().1.paths().to_vec());
-        for name in BTreeSet::from_iter(imports.map(|path| crate_of(&path).to_owned())) {
-            let own = searched
-                .iter()
-                .copied()
-                .find(|it| library(it).is_some_and(|target| target.name == name));
-            own.or(packages.with_library(&name, &searched))
-                .into_iter()
-                .for_each(|it| survey.manifest.add(it, &name));
+        let names = BTreeSet::from_iter(imports.map(|path| crate_of(&path).to_owned()));
+        let others = names.iter().filter_map(|name| packages.with_library(name, &searched));
+        // Of two with one name, the later counts.
+        survey.manifest.narrow(others.chain(searched.iter().copied()), &packages.metadata);
+        for member in members {
+            survey.add_examples(&api, member, plan)?;
         }
         Ok(survey)
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::types::{Choices, Type};
+use super::types::{Choices, Head, Type};
 
 /// All are by the paths at which they are defined.
 #[derive(Default)]
@@ -12,9 +12,64 @@ pub struct Crate {
     pub definitions: HashMap<String, Rc<Definition>>,
     /// The shortest path by which others can name an item.
     pub exports: HashMap<String, String>,
-    pub implementations: Vec<Implementation>,
+    pub implementations: Vec<Rc<Implementation>>,
     /// The public ones.
     pub functions: Vec<Rc<Function>>,
+    /// The last two by the heads of their types. `Head::Unknown` has what is implemented for any type.
+    index: HashMap<Head, Entry>,
+}
+
+/// What a crate has for one type or trait.
+#[derive(Default)]
+pub struct Entry {
+    /// For the type, or of the trait.
+    pub implementations: Vec<Rc<Implementation>>,
+    pub methods: Vec<Rc<Function>>,
+    /// The functions that return it, perhaps in an `Option` or a `Result`.
+    pub makers: Vec<Rc<Function>>,
+}
+
+impl Crate {
+    /// Only at the top, which is enough to match an `impl`.
+    pub fn unaliased(&self, ty: &Type) -> Type {
+        match ty.path().and_then(|path| self.definitions.get(path)).map(|it| &**it) {
+            Some(it @ Definition { body: Body::Alias(to), .. }) => {
+                self.unaliased(&to.with(&it.choices(ty)))
+            }
+            _ => ty.clone(),
+        }
+    }
+
+    /// Fills the index, and takes the crate's own aliases off the types that it goes by.
+    pub fn indexed(mut self) -> Self {
+        let key = |ty: &Type| {
+            if let Head::Parameter(_) = ty.head { Head::Unknown } else { ty.head.clone() }
+        };
+        for mut implementation in std::mem::take(&mut self.implementations) {
+            Rc::make_mut(&mut implementation).owner = self.unaliased(&implementation.owner);
+            for head in [key(&implementation.owner), implementation.of.head.clone()] {
+                self.index.entry(head).or_default().implementations.push(implementation.clone());
+            }
+            self.implementations.push(implementation);
+        }
+        for function in std::mem::take(&mut self.functions) {
+            let mut function = function.map(|ty| self.unaliased(ty));
+            if function.output.is_fallible() {
+                function.output.arguments[0] = self.unaliased(&function.output.arguments[0]);
+            }
+            let function = Rc::new(function);
+            self.index.entry(key(function.made())).or_default().makers.push(function.clone());
+            if let Some(owner) = &function.owner {
+                self.index.entry(key(owner)).or_default().methods.push(function.clone());
+            }
+            self.functions.push(function);
+        }
+        self
+    }
+
+    pub fn entry(&self, head: &Head) -> Option<&Entry> {
+        self.index.get(head)
+    }
 }
 
 pub struct Definition {
@@ -61,6 +116,7 @@ pub struct Generic {
 }
 
 /// Of a trait.
+#[derive(Clone)]
 pub struct Implementation {
     pub of: Type,
     pub owner: Type,
@@ -117,6 +173,11 @@ impl Definition {
 impl Function {
     pub fn has_receiver(&self) -> bool {
         self.parameters.first().is_some_and(|first| first.name == "self")
+    }
+
+    /// What it returns if it succeeds.
+    pub fn made(&self) -> &Type {
+        if self.output.is_fallible() { &self.output.arguments[0] } else { &self.output }
     }
 
     /// With `change` applied to each of its types.

@@ -6,10 +6,10 @@ pub mod rustdoc;
 pub mod types;
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
-use self::items::{Body, Crate, Definition, Implementation};
+use self::items::{Body, Crate, Definition, Entry, Implementation};
 use self::types::{Choices, Head, Type, crate_of, is_in_std, last_segment};
 
 /// Aliases, associated types and fields are followed so deep. Some are recursive.
@@ -17,6 +17,8 @@ const DEEPEST: usize = 8;
 
 pub struct Api<'a> {
     crates: RefCell<BTreeMap<String, Rc<Crate>>>,
+    /// The types of which no value could be built.
+    pub hopeless: RefCell<HashSet<Type>>,
     /// The names of those under search.
     searched: Vec<String>,
     /// Reads a crate by its name.
@@ -25,7 +27,12 @@ pub struct Api<'a> {
 
 impl<'a> Api<'a> {
     pub fn new(searched: BTreeMap<String, Rc<Crate>>, load: &'a dyn Fn(&str) -> Crate) -> Self {
-        Self { searched: searched.keys().cloned().collect(), crates: searched.into(), load }
+        Self {
+            searched: searched.keys().cloned().collect(),
+            crates: searched.into(),
+            hopeless: RefCell::default(),
+            load,
+        }
     }
 
     /// The crate that defines `path`.
@@ -39,13 +46,11 @@ impl<'a> Api<'a> {
         self.searched.iter().any(|name| name == crate_of(path))
     }
 
-    /// Those that may have functions and implementations for `ty`.
-    pub fn crates_for(&self, ty: &Type) -> Vec<Rc<Crate>> {
-        let own = ty.path().filter(|path| !self.is_searched(path));
-        own.into_iter()
-            .chain(self.searched.iter().map(|name| &**name))
-            .map(|it| self.home(it))
-            .collect()
+    /// Some `part` of what the crates under search have for `head`, and what its own has.
+    pub fn about<Item: Clone>(&self, head: &Head, part: fn(&Entry) -> &Vec<Item>) -> Vec<Item> {
+        let own = if let Head::Named(path) = head { Some(path) } else { None };
+        let homes = own.filter(|path| !self.is_searched(path)).into_iter().chain(&self.searched);
+        homes.flat_map(|path| self.home(path).entry(head).map(part).cloned()).flatten().collect()
     }
 
     pub fn definition(&self, ty: &Type) -> Option<Rc<Definition>> {
@@ -126,27 +131,16 @@ impl<'a> Api<'a> {
         ty: &Type,
         read: impl Fn(&Implementation, Choices) -> Option<Found>,
     ) -> Option<Found> {
-        let crates = self.crates_for(ty.referent());
-        let all = crates.iter().flat_map(|home| &home.implementations);
-        let (blanket, own): (Vec<_>, Vec<_>) =
-            all.partition(|it| matches!(it.owner.head, Head::Parameter(_)));
-        own.into_iter().chain(blanket).find_map(|implementation| {
+        let mut all = [&ty.head, &Head::Unknown]
+            .into_iter()
+            .flat_map(|head| self.about(head, |it| &it.implementations));
+        all.find_map(|implementation| {
             let mut choices = Choices::new();
-            let owner = self.unaliased(&implementation.owner);
-            owner.matches(ty, &mut choices).then(|| read(implementation, choices))?
+            implementation
+                .owner
+                .matches(ty, &mut choices)
+                .then(|| read(&implementation, choices))?
         })
-    }
-
-    /// Only of the crates that have been read, and only at the top. That is enough to match an `impl`.
-    pub fn unaliased(&self, ty: &Type) -> Type {
-        let home = ty.path().and_then(|path| self.crates.borrow().get(crate_of(path)).cloned());
-        let definition = home.and_then(|home| home.definitions.get(ty.path()?).cloned());
-        match definition.as_deref() {
-            Some(it @ Definition { body: Body::Alias(to), .. }) => {
-                self.unaliased(&to.with(&it.choices(ty)))
-            }
-            _ => ty.clone(),
-        }
     }
 
     /// Whether it implements the trait of std with this name.

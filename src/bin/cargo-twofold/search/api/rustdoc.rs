@@ -65,7 +65,7 @@ pub fn read(json: &Value) -> Result<Crate> {
         (&a.file, a.line, &a.owner, &a.of).cmp(&(&b.file, b.line, &b.owner, &b.of))
     });
     found.implementations.sort_by(|a, b| (&a.of, &a.owner).cmp(&(&b.of, &b.owner)));
-    Ok(found)
+    Ok(found.indexed())
 }
 
 impl<'a> Reader<'a> {
@@ -162,7 +162,9 @@ impl<'a> Reader<'a> {
                 Some((text(&member["name"]), ty.with(&choices)))
             });
             let associated = associated.collect();
-            found.implementations.push(Implementation { of, owner: owner.clone(), associated });
+            found
+                .implementations
+                .push(Implementation { of, owner: owner.clone(), associated }.into());
         }
         if has_attribute(item, "automatically_derived") {
             return;
@@ -236,11 +238,20 @@ impl<'a> Reader<'a> {
         }
         for predicate in list(&generics["where_predicates"]) {
             let predicate = &predicate["bound_predicate"];
-            let Some(name) = predicate["type"]["generic"].as_str().filter(|name| *name != "Self")
-            else {
-                continue;
+            let (bounded, mut bounds) =
+                (self.ty(&predicate["type"]), self.bounds(&predicate["bounds"]));
+            let name = match (&bounded.head, bounded.arguments.first().map(|it| &it.head)) {
+                (Head::Parameter(name), _) if name != "Self" => name.as_str(),
+                // With `I::Item: Borrow<X>`, the item may as well be an `X`.
+                (Head::Projection(item), Some(Head::Parameter(name))) if name != "Self" => {
+                    let is_conversion =
+                        |bound: &Type| matches!(bound.name_in_std(), Some("Borrow" | "Into"));
+                    bounds.retain(is_conversion);
+                    bounds.iter_mut().for_each(|bound| bound.head = Head::Binding(item.clone()));
+                    name
+                }
+                _ => continue,
             };
-            let bounds = self.bounds(&predicate["bounds"]);
             match all.iter_mut().find(|generic| generic.name == name) {
                 Some(generic) => generic.bounds.extend(bounds),
                 None => all.push(Generic { name: name.into(), bounds, ..Generic::default() }),
@@ -285,6 +296,7 @@ impl<'a> Reader<'a> {
         match kind {
             _ if ty.is_null() => Head::Tuple.into(),
             "primitive" => Head::Primitive(text(inner)).into(),
+            "raw_pointer" => Type::primitive("pointer"),
             "generic" => Head::Parameter(text(inner)).into(),
             "resolved_path" => self.named(inner),
             "borrowed_ref" if inner["is_mutable"] == true => Type::new(Head::Mutable, pointee()),

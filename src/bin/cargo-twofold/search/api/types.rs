@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Type {
     pub head: Head,
     pub arguments: Vec<Type>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Head {
     Primitive(String),
     Parameter(String),
@@ -70,6 +70,10 @@ impl Type {
     /// Without its modules, which change from one release of std to the next.
     pub fn name_in_std(&self) -> Option<&str> {
         self.path().filter(|path| is_in_std(path)).map(last_segment)
+    }
+
+    pub fn is_fallible(&self) -> bool {
+        matches!(self.name_in_std(), Some("Option" | "Result")) && !self.arguments.is_empty()
     }
 
     /// Past any references.

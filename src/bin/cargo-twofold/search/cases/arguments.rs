@@ -1,16 +1,15 @@
 //! Builds a value of a type from inputs: by a literal, or by public constructors a few deep.
 
-use std::rc::Rc;
-
 use super::generics::{Guesser, is_generator};
-use super::recipe::{Input, Kind, Recipe};
+use super::makers::{self, Way};
+use super::recipe::{Input, Kind, ListForm, Recipe};
 use super::spelling;
 use crate::search::api::items::{Body, Definition, Form, Function, Record};
 use crate::search::api::types::{Choices, Head, Type};
 
 /// Constructors are nested so deep, and so many are tried for one argument.
 const DEEPEST: usize = 5;
-const MOST_TRIES: usize = 400;
+const MOST_TRIES: usize = 60;
 const MOST_INPUTS: usize = 400;
 /// The items of a list, and of one within another.
 const LONGEST: [usize; 2] = [6, 3];
@@ -35,14 +34,6 @@ pub struct Builder<'a> {
     open: Vec<Type>,
     open_lists: usize,
     tries: usize,
-}
-
-/// A way to make a value of a named type.
-enum Way<'a> {
-    Literal(&'a Record),
-    /// With what must follow the call.
-    Call(Rc<Function>, Choices, &'static str),
-    Default,
 }
 
 impl<'a> Builder<'a> {
@@ -115,12 +106,12 @@ impl<'a> Builder<'a> {
                 of: self.value(first()?)?.into(),
                 is_mutable: ty.head == Head::Mutable,
             },
-            Head::Slice => self.list(first()?, true)?,
+            Head::Slice => self.list(first()?, ListForm::Slice)?,
             Head::Iterator => match first()? {
                 Type { head: Head::Shared, arguments } => {
-                    self.list(&arguments[0], true)?.with_suffixes().then(".iter()")
+                    self.list(&arguments[0], ListForm::Slice)?.with_suffixes().then(".iter()")
                 }
-                item => self.list(item, false)?.with_suffixes().then(".into_iter()"),
+                item => self.list(item, ListForm::Vec)?.with_suffixes().then(".into_iter()"),
             },
             Head::Array => {
                 let length: usize = ty.arguments[1].shown().parse().map_err(|_| unknown())?;
@@ -132,6 +123,13 @@ impl<'a> Builder<'a> {
                 if ty.arguments.len() == 1 { ",)" } else { ")" },
             ),
             Head::Function => self.closure(ty)?,
+            Head::Bounded if ty.arguments.iter().any(is_generator) => {
+                let [generator, seedable] =
+                    ["rand::rngs::StdRng", "rand::SeedableRng"].map(|it| Recipe::Import(it.into()));
+                let seed = self.value(&Type::primitive("u64"))?;
+                let start = Recipe::Sequence(vec![generator, Recipe::InScope(seedable.into())]);
+                Recipe::listed(start.then("::seed_from_u64("), vec![seed], ")")
+            }
             Head::Bounded => {
                 match self.guesser.api.resolved(&self.guesser.meeting(&ty.arguments)) {
                     Type { head: Head::Bounded, .. } => return Err(unknown()),
@@ -173,12 +171,9 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn list(&mut self, item: &Type, is_slice: bool) -> Result<Recipe, Obstacle> {
-        let longest = LONGEST[self.open_lists.min(1)];
-        self.open_lists += 1;
-        let items = self.values((0..longest).map(|_| item));
-        self.open_lists -= 1;
-        Ok(Recipe::List { items: items?, length: self.input(Kind::Length(longest)), is_slice })
+    fn list(&mut self, item: &Type, form: ListForm) -> Result<Recipe, Obstacle> {
+        let items = self.repeated(|this| this.value(item))?;
+        Ok(Recipe::List { length: self.input(Kind::Length(items.len())), items, form })
     }
 
     /// It hands an argument back if it can, and so computes nothing that could be blamed.
@@ -215,7 +210,7 @@ impl<'a> Builder<'a> {
             "Arc" => around("std::sync::Arc::new(", 1, "", ")"),
             "Range" => around("(", 2, "..", ")"),
             "RangeInclusive" => around("(", 2, "..=", ")"),
-            "Vec" => Some(self.list(first?, false)),
+            "Vec" => Some(self.list(first?, ListForm::Vec)),
             "PhantomData" => Some(Ok("std::marker::PhantomData".into())),
             "Duration" => {
                 let millis = self.primitive("u64")?;
@@ -234,10 +229,10 @@ impl<'a> Builder<'a> {
     fn of_crate(&mut self, ty: &Type) -> Result<Recipe, Obstacle> {
         let none =
             format!("takes `{}`, which has no constructor that the search can call", ty.shown());
-        let definition = self.guesser.api.definition(ty);
-        let Some(definition) =
-            definition.filter(|_| self.open.len() < DEEPEST && !self.open.contains(ty))
-        else {
+        let (definition, hopeless) = (self.guesser.api.definition(ty), &self.guesser.api.hopeless);
+        let Some(definition) = definition.filter(|_| {
+            self.open.len() < DEEPEST && !self.open.contains(ty) && !hopeless.borrow().contains(ty)
+        }) else {
             return Err(none);
         };
         if self.open.is_empty() {
@@ -245,13 +240,17 @@ impl<'a> Builder<'a> {
         }
         self.open.push(ty.clone());
         let built = self.variants(ty, &definition).or_else(|| {
-            self.ways(ty, &definition).into_iter().find_map(|way| {
+            makers::ways(self.guesser.api, ty, &definition).into_iter().find_map(|way| {
                 self.tries += 1;
                 (self.tries < MOST_TRIES)
                     .then(|| self.attempt(|this| this.by(way, ty, &definition)).ok())?
             })
         });
         self.open.pop();
+        // Within another, it may only have lacked the depth or the room.
+        if built.is_none() && self.open.is_empty() && self.inputs.len() < MOST_INPUTS / 2 {
+            hopeless.borrow_mut().insert(ty.clone());
+        }
         built.ok_or(none)
     }
 
@@ -267,68 +266,70 @@ impl<'a> Builder<'a> {
         (!parts.is_empty()).then(|| self.choice(parts))
     }
 
-    /// The best first: those with floats, then `new`, then a literal, then the simplest.
-    fn ways<'d>(&self, ty: &Type, definition: &'d Definition) -> Vec<Way<'d>> {
-        let api = self.guesser.api;
-        let crates = api.crates_for(ty);
-        let makers = crates.iter().flat_map(|home| &home.functions).filter_map(|function| {
-            let is_conversion =
-                |of: &Type| matches!(of.name_in_std(), Some("From" | "TryFrom" | "FromIterator"));
-            let is_own = |of: &Type| of.path().is_some_and(|path| api.is_searched(path));
-            function.of.as_ref().is_none_or(|of| is_conversion(of) || is_own(of)).then_some(())?;
-            let output = api.unaliased(&function.output);
-            let (made, end) = match output.name_in_std() {
-                Some("Option") => (api.unaliased(output.arguments.first()?), ".unwrap()"),
-                Some("Result") => {
-                    (api.unaliased(output.arguments.first()?), spelling::unwrapping(api, &output))
-                }
-                _ => (output, ""),
-            };
-            let mut choices = Choices::new();
-            (made.head == ty.head && made.matches(ty, &mut choices))
-                .then(|| Way::Call(function.clone(), choices, end))
-        });
-        let record = if let Body::Struct(record) = &definition.body { Some(record) } else { None };
-        let literal = record.filter(|record| record.is_open).map(Way::Literal);
-        let default = api.implements(ty, "Default").then_some(Way::Default);
-        let mut ways = Vec::from_iter(makers.chain(literal).chain(default));
-        ways.sort_by_cached_key(|way| {
-            let is_number = |ty: &Type| ty.is_float() || matches!(ty.head, Head::Parameter(_));
-            let Way::Call(function, ..) = way else {
-                let is_literal = matches!(way, Way::Literal(_));
-                return (!is_literal, true, !is_literal, false, 0, 0);
-            };
-            let types = || function.parameters.iter().map(|it| &it.ty);
-            let has_floats = types()
-                .any(|ty| ty.any(&is_number) || ty.path().is_some() && ty.name_in_std().is_none());
-            let is_foreign = function.has_receiver() || function.of.is_some();
-            let compound = types().filter(|ty| ty.any(&|part| part.path().is_some())).count();
-            let is_new = function.name == "new";
-            (
-                !has_floats && !is_new,
-                !is_new,
-                true,
-                is_foreign,
-                compound,
-                usize::MAX - types().filter(|ty| is_number(ty)).count(),
-            )
-        });
-        ways
-    }
-
     fn by(&mut self, way: Way<'_>, ty: &Type, definition: &Definition) -> Result<Recipe, Obstacle> {
-        let api = self.guesser.api;
-        match way {
+        let (api, first_input) = (self.guesser.api, self.inputs.len());
+        let made = match way {
             Way::Literal(record) => {
-                self.literal(spelling::path(api, ty)?, record, &definition.choices(ty))
+                return self.literal(spelling::path(api, ty)?, record, &definition.choices(ty));
             }
-            Way::Default => Ok(spelling::path(api, ty)?.then("::default()")),
-            Way::Call(function, choices, end) => {
+            Way::Default => spelling::path(api, ty)?.then("::default()"),
+            Way::Call { function, choices, end } => {
                 let (function, choices) = self.guesser.instance(&function, choices);
                 let arguments = self.arguments(&function)?;
-                Ok(spelling::call(api, &function, &choices, arguments)?.then(end))
+                spelling::call(api, &function, &choices, arguments)?.then(end)
             }
-        }
+        };
+        let is_blank = !self.inputs[first_input..].iter().any(Input::is_float);
+        let fed = makers::feeders(api, ty, is_blank).into_iter().find_map(|(feeder, choices)| {
+            self.attempt(|this| this.fed(made.clone(), &feeder, choices)).ok()
+        });
+        let setters = if is_blank && fed.is_none() { makers::setters(api, ty) } else { Vec::new() };
+        Ok(setters.into_iter().fold(fed.unwrap_or(made), |made, (setter, choices)| {
+            self.attempt(|this| this.method(made.clone(), &setter, choices)).unwrap_or(made)
+        }))
+    }
+
+    fn method(
+        &mut self,
+        receiver: Recipe,
+        function: &Function,
+        choices: Choices,
+    ) -> Result<Recipe, Obstacle> {
+        let (function, choices) = self.guesser.instance(function, choices);
+        let rest = self.arguments(&Function {
+            parameters: function.parameters[1..].into(),
+            ..function.clone()
+        })?;
+        spelling::call(self.guesser.api, &function, &choices, [vec![receiver], rest].concat())
+    }
+
+    /// `made`, after a few calls of a method that takes data in.
+    fn fed(
+        &mut self,
+        made: Recipe,
+        feeder: &Function,
+        choices: Choices,
+    ) -> Result<Recipe, Obstacle> {
+        let borrowed = Recipe::Borrow { of: Recipe::Variable.into(), is_mutable: true };
+        let calls = self.repeated(|this| this.method(borrowed.clone(), feeder, choices.clone()))?;
+        let calls = Recipe::List {
+            length: self.input(Kind::Length(calls.len())),
+            items: calls,
+            form: ListForm::Statements,
+        };
+        Ok(Recipe::Sequence(vec!["{ let mut x = ".into(), made, "; ".into(), calls, " x }".into()]))
+    }
+
+    /// As many as a list has at most.
+    fn repeated(
+        &mut self,
+        mut build: impl FnMut(&mut Self) -> Result<Recipe, Obstacle>,
+    ) -> Result<Vec<Recipe>, Obstacle> {
+        let longest = LONGEST[self.open_lists.min(1)];
+        self.open_lists += 1;
+        let items = (0..longest).map(|_| build(self)).collect();
+        self.open_lists -= 1;
+        items
     }
 
     fn literal(

@@ -73,12 +73,15 @@ impl Guesser<'_> {
                     .any(|end| path.ends_with(end))
             })
         };
-        let wanted = || bounds.iter().find_map(|bound| self.asked_by(bound));
+        let wanted = || bounds.iter().find_map(|bound| self.asked_by(bound, bounds));
         (!bounds.iter().any(is_numeric)).then(wanted).flatten().unwrap_or(self.float())
     }
 
-    fn asked_by(self, bound: &Type) -> Option<Type> {
-        let item = || bound.binding("Item").cloned().unwrap_or(self.float());
+    /// `bound` is one of `all`.
+    fn asked_by(self, bound: &Type, all: &[Type]) -> Option<Type> {
+        let whole = Type::new(Head::Bounded, all.iter().cloned());
+        let item =
+            || bound.binding("Item").or(whole.binding("Item")).cloned().unwrap_or(self.float());
         let argument = || bound.arguments.first().cloned();
         match (&bound.head, bound.name_in_std()) {
             (Head::Function, _) => Some(bound.clone()),
@@ -107,9 +110,12 @@ impl Guesser<'_> {
 
     /// Of a trait that floats do not have.
     fn implementor(self, bound: &Type) -> Option<Type> {
-        let crates = self.api.crates_for(bound);
-        let all = crates.iter().flat_map(|home| &home.implementations);
-        let all = Vec::from_iter(all.filter(|it| it.of.head == bound.head));
+        let mut all = self.api.about(&bound.head, |it| &it.implementations);
+        // Such a one only passes on to another.
+        all.retain(|it| {
+            !matches!(it.owner.head, Head::Shared | Head::Mutable)
+                || it.owner.referent().path().is_some()
+        });
         let has_floats =
             all.iter().any(|it| it.owner.is_float() || matches!(it.owner.head, Head::Parameter(_)));
         let is_public =

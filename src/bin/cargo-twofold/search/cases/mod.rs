@@ -2,6 +2,7 @@
 
 mod arguments;
 mod generics;
+mod makers;
 mod outputs;
 pub mod recipe;
 mod spelling;
@@ -11,7 +12,7 @@ pub use self::arguments::Obstacle;
 use self::generics::Guesser;
 pub use self::outputs::Accessor;
 use self::outputs::Walker;
-use self::recipe::{Imports, Input, Recipe};
+use self::recipe::{Imports, Input, ListForm, Recipe};
 use super::api::Api;
 use super::api::items::Function;
 use super::api::types::{Choices, Head, Type, is_in_std, last_segment};
@@ -56,7 +57,8 @@ impl Case {
     pub fn code(&self) -> (String, Imports) {
         let mut imports = Imports::default();
         let call = self.call.written(None, &mut imports);
-        (format!("let value = {call}; let value = &value; {}", self.statements), imports)
+        // The result may borrow from the temporaries, which last as long as the `match`.
+        (format!("match &({call}) {{ value => {{ {} }} }};", self.statements), imports)
     }
 
     /// The inputs that count at `point`.
@@ -81,7 +83,7 @@ pub fn subject(api: &Api<'_>, function: &Function) -> Option<Subject> {
     let is_private = |ty: &Type| {
         ty.path().is_some_and(|path| api.is_searched(path) && api.public_path(path).is_none())
     };
-    let owner = function.owner.as_ref().map(|owner| api.unaliased(owner));
+    let owner = &function.owner;
     if !function.of.as_ref().is_none_or(may_compute)
         || owner.iter().chain(&function.of).any(|ty| ty.any(&is_private))
     {
@@ -148,7 +150,9 @@ fn case(
             );
         };
         let value = match std::mem::replace(&mut **of, Recipe::Variable) {
-            Recipe::List { length, items, .. } => Recipe::List { length, items, is_slice: false },
+            Recipe::List { length, items, .. } => {
+                Recipe::List { length, items, form: ListForm::Vec }
+            }
             other => other,
         };
         let call = spelling::call(api, &function, &choices, arguments)?;

@@ -55,11 +55,11 @@ pub enum Recipe {
     },
     Sequence(Vec<Recipe>),
     Choice(usize, Vec<Recipe>),
-    /// The first so many of the items, as a `Vec`, or as an array if that is borrowed as a slice.
+    /// The first so many of the items.
     List {
         length: usize,
         items: Vec<Recipe>,
-        is_slice: bool,
+        form: ListForm,
     },
     Borrow {
         of: Box<Recipe>,
@@ -67,6 +67,14 @@ pub enum Recipe {
     },
     /// `x`, which a call changes.
     Variable,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ListForm {
+    Vec,
+    /// It is about to be borrowed.
+    Slice,
+    Statements,
 }
 
 impl From<&str> for Recipe {
@@ -125,9 +133,7 @@ impl Recipe {
             Self::Sequence(parts) if parts.iter().any(Self::names_an_item) => Self::Sequence(parts),
             Self::Sequence(parts) => Self::Sequence(each(parts)),
             Self::Choice(input, parts) => Self::Choice(input, each(parts)),
-            Self::List { length, items, is_slice } => {
-                Self::List { length, items: each(items), is_slice }
-            }
+            Self::List { length, items, form } => Self::List { length, items: each(items), form },
             Self::Borrow { of, is_mutable } => {
                 Self::Borrow { of: of.with_suffixes().into(), is_mutable }
             }
@@ -179,21 +185,31 @@ impl Recipe {
             (Self::Choice(input, parts), None) => {
                 format!("(match crate::integer({input}) {})", arms(all(parts)))
             }
-            (Self::List { length, items, is_slice }, Some(point)) => {
-                let items = all(&items[..point[*length] as usize]).join(", ");
-                if *is_slice { format!("[{items}]") } else { format!("vec![{items}]") }
+            (Self::List { length, items, form }, Some(point)) => {
+                let items = all(&items[..point[*length] as usize]);
+                match form {
+                    ListForm::Vec => format!("vec![{}]", items.join(", ")),
+                    ListForm::Slice => format!("[{}]", items.join(", ")),
+                    ListForm::Statements => items.join("; ") + ";",
+                }
             }
-            (Self::List { length, items, is_slice }, None) => {
+            (Self::List { length, items, form }, None) => {
                 let list =
-                    format!("crate::list({length}, |index| match index {})", arms(all(items)));
-                if *is_slice { format!("(*{list}.leak())") } else { list }
+                    |items| format!("crate::list({length}, |index| match index {})", arms(items));
+                match form {
+                    ListForm::Vec => list(all(items)),
+                    ListForm::Slice => format!("(*{}.leak())", list(all(items))),
+                    ListForm::Statements => {
+                        list(all(items).iter().map(|it| format!("{{ {it}; }}")).collect()) + ";"
+                    }
+                }
             }
             (Self::Borrow { of, is_mutable }, _) => {
                 let (sign, inner) =
                     (if *is_mutable { "&mut " } else { "&" }, of.written(point, imports));
                 // A temporary would not outlive the arm of a `match`.
                 let is_temporary = point.is_none()
-                    && !matches!(**of, Self::List { is_slice: true, .. } | Self::Variable);
+                    && !matches!(**of, Self::List { form: ListForm::Slice, .. } | Self::Variable);
                 if is_temporary {
                     format!("({sign}*crate::leak({inner}))")
                 } else {
@@ -232,8 +248,11 @@ mod tests {
     #[test]
     fn a_point_chooses_the_parts_that_are_written_and_that_count() {
         let float = |input| Recipe::Float { input, is_single: false, has_suffix: false };
-        let list =
-            Recipe::List { length: 0, items: vec![float(1), float(2), float(3)], is_slice: true };
+        let list = Recipe::List {
+            length: 0,
+            items: vec![float(1), float(2), float(3)],
+            form: ListForm::Slice,
+        };
         let option =
             Recipe::Choice(4, vec!["None".into(), Recipe::listed("Some(", vec![float(5)], ")")]);
         let slice = Recipe::Borrow { of: list.into(), is_mutable: false };

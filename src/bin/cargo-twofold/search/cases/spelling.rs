@@ -1,5 +1,6 @@
 //! How a user would write a type or a call.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::recipe::Recipe;
@@ -46,11 +47,11 @@ pub fn path(api: &Api<'_>, ty: &Type) -> Result<Recipe, String> {
     }
 }
 
-/// What takes the value out of a `Result`.
+/// What takes the value out of an `Option` or a `Result`.
 pub fn unwrapping(api: &Api<'_>, result: &Type) -> &'static str {
     let is_mute = |error: &Type| {
         error.path().is_some_and(|path| api.is_searched(path))
-            && !api.implements(&api.unaliased(error), "Debug")
+            && !api.implements(&api.resolved(error), "Debug")
     };
     if result.arguments.get(1).is_some_and(is_mute) { ".ok().unwrap()" } else { ".unwrap()" }
 }
@@ -98,25 +99,28 @@ pub fn call(
 
 /// The functions of that name on any type with the head of `owner`, itself among them.
 fn namesakes(api: &Api<'_>, function: &Function, owner: &Type) -> Vec<Rc<Function>> {
-    let crates = api.crates_for(owner);
-    let is_on_it = |theirs: &Type| api.unaliased(theirs).head == owner.head;
-    let is_one = |other: &&Rc<Function>| {
-        other.name == function.name && other.owner.as_ref().is_some_and(is_on_it)
-    };
-    crates.iter().flat_map(|home| &home.functions).filter(is_one).cloned().collect()
+    let mut methods = api.about(&owner.head, |it| &it.methods);
+    methods.retain(|other| other.name == function.name);
+    methods
 }
 
 /// Whether `receiver.name(..)` is sure to mean this function.
 fn is_unambiguous_method(api: &Api<'_>, function: &Function, owner: &Type) -> bool {
+    let all = namesakes(api, function, owner);
     let trait_of = |function: &Function| function.of.as_ref().map(|of| of.head.clone());
-    let has_rival = || {
-        namesakes(api, function, owner).iter().any(|other| trait_of(other) != trait_of(function))
+    let has_rival = all.iter().any(|other| trait_of(other) != trait_of(function));
+    // Then only the result could tell which `Into<_>` is meant, and the harness gives that no type.
+    let types =
+        |function: &Function| Vec::from_iter(function.parameters.iter().map(|it| it.ty.clone()));
+    let has_twins = HashSet::<_>::from_iter(all.iter().map(|it| types(it))).len() < all.len();
+    let is_open = |function: &Rc<Function>| {
+        let is_passed =
+            |part: &Type| function.parameters.iter().any(|it| it.ty.any(&|ty| ty == part));
+        let is_free = |part: &Type| matches!(part.head, Head::Parameter(_)) && !is_passed(part);
+        function.of.iter().any(|of| of.any(&is_free))
     };
-    let is_of_crate = owner.path().is_some_and(|path| !is_in_std(path));
-    let is_conversion = function.of.as_ref().is_some_and(|of| of.name_in_std() == Some("Into"));
     function.has_receiver()
         && function.parameters[0].ty.referent() == owner
-        && is_of_crate
-        && !is_conversion
-        && (function.of.is_none() || !has_rival())
+        && owner.path().is_some_and(|path| !is_in_std(path))
+        && (function.of.is_none() || !(has_rival || has_twins || all.iter().any(is_open)))
 }

@@ -123,14 +123,17 @@ impl<'a> Manifest<'a> {
         }
     }
 
-    /// Lets the harness name a package of its graph by the name of its library.
-    pub fn add(&mut self, package: &Package, name: &str) {
-        let known = self.dependencies.iter().find(|(_, entry)| entry["package"] == **package.name);
-        let known = known.map(|(alias, _)| alias.clone());
-        let entry = known.and_then(|alias| self.dependencies.remove(&alias)).unwrap_or_else(|| {
-            let version = package.source.as_ref().map(|_| format!("={}", package.version));
+    /// From now on it depends only on these packages of its graph, by the names of their libraries.
+    /// They keep the features that they have in `metadata`.
+    pub fn narrow<'p>(&mut self, packages: impl Iterator<Item = &'p Package>, metadata: &Metadata) {
+        let entry = |package: &Package| {
+            let node =
+                metadata.resolve.iter().flat_map(|it| &it.nodes).find(|it| it.id == package.id);
+            let mut features =
+                Vec::from_iter(node.iter().flat_map(|it| &it.features).map(|it| it.as_str()));
             // Of rand, for a function that takes a generator.
-            let features = Vec::from_iter(package.features.keys().filter(|feature| *feature == "std_rng"));
+            features.extend(package.features.contains_key("std_rng").then_some("std_rng"));
+            let version = package.source.as_ref().map(|_| format!("={}", package.version));
             let mut entry = json!({ "package": package.name, "version": version, "default-features": false, "features": features });
             let source = package.source.as_ref().map(|source| &*source.repr);
             add_source(
@@ -138,9 +141,9 @@ impl<'a> Manifest<'a> {
                 source,
                 package.manifest_path.parent().map(|path| path.as_ref()),
             );
-            entry
-        });
-        self.dependencies.insert(name.into(), entry);
+            Some((library(package)?.name.clone(), entry))
+        };
+        self.dependencies = packages.filter_map(entry).collect();
     }
 
     pub fn write(&self) -> Result<()> {

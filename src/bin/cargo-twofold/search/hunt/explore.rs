@@ -51,7 +51,7 @@ impl<'a, 'b> Explorer<'a, 'b> {
     /// Returns the faults, and whether all of the `effort` could be spent in time.
     pub fn run(mut self, effort: u64) -> Result<(Vec<Fault>, bool)> {
         while self.examiner.work < effort && !self.is_exhausted() {
-            if self.examiner.is_out_of_time() {
+            if self.examiner.is_out_of_time() && !self.tried.is_empty() {
                 return Ok((self.faults.into_values().collect(), false));
             }
             let is_early = self.examiner.work < effort / 4 || self.camps.is_empty();

@@ -127,6 +127,7 @@ impl Hunt<'_> {
         bought: u64,
         deadline: Option<Instant>,
     ) -> Result<Outcome> {
+        let start = Instant::now();
         worker.restart()?;
         let (case, call) = (&self.cases[index], self.call(index));
         let seed = self.search.seed ^ hash(&call.function);
@@ -146,8 +147,8 @@ impl Hunt<'_> {
         };
         let (mut faults, is_whole) = Explorer::new(&mut examiner, seed).run(effort.max(bought))?;
         let counts = examiner.counts;
-        // What has been found is worth a moment more.
-        examiner.deadline = None;
+        // What has been found is worth as long again.
+        examiner.deadline = deadline.map(|deadline| deadline + start.elapsed());
         faults.sort_by_key(|fault| correct_digits(&fault.output));
         let mut findings = Vec::new();
         for fault in faults.iter().take(MOST_CAUSES) {
@@ -161,7 +162,12 @@ impl Hunt<'_> {
                 reaches,
             });
         }
-        Ok(Outcome { case: index, counts, findings, is_whole })
+        Ok(Outcome {
+            case: index,
+            counts,
+            findings,
+            is_whole: is_whole && !examiner.is_out_of_time(),
+        })
     }
 }
 

@@ -9,6 +9,7 @@ use num_traits::Float;
 
 use crate::eft::{fast_two_sum, ordered_two_sum, product_minus, two_product, two_sum};
 use crate::scalar::{exponent, ldexp, pow2};
+use crate::unit::{ScalarUnit, Unit};
 
 /// `hi + lo`, where `hi` is the sum rounded. That makes the derived order the numeric one.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -162,8 +163,8 @@ impl Mul for Dd {
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        let (hi, residual) = two_product(self.hi, other.hi);
-        Self::normalised(hi, residual + (self.hi * other.lo + self.lo * other.hi))
+        let (hi, lo) = product(ScalarUnit::NEW, (self.hi, self.lo), (other.hi, other.lo));
+        Self::normalised(hi, lo)
     }
 }
 
@@ -182,11 +183,32 @@ impl Div for Dd {
 
     #[inline(always)]
     fn div(self, divisor: Self) -> Self {
-        let quotient = self.hi / divisor.hi;
-        if divisor.hi.is_infinite() {
-            return quotient.into();
-        }
-        let remainder = self.lo - product_minus(quotient, divisor.hi, self.hi);
-        Self::normalised(quotient, (remainder - quotient * divisor.lo) / divisor.hi)
+        let (hi, lo) = quotient(ScalarUnit::NEW, (self.hi, self.lo), (divisor.hi, divisor.lo));
+        if divisor.hi.is_infinite() { hi.into() } else { Self::normalised(hi, lo) }
     }
+}
+
+/// The high and the low part of one pair, or of a vector of them.
+pub(crate) type Halves<U> = (<U as Unit>::V, <U as Unit>::V);
+
+/// Not yet normalised, as is the next.
+#[inline(always)]
+pub(crate) fn product<U: Unit<Float = f64>>(
+    unit: U,
+    (a, a_lo): Halves<U>,
+    (b, b_lo): Halves<U>,
+) -> Halves<U> {
+    let hi = a * b;
+    (hi, unit.product_minus(a, b, hi) + (a * b_lo + a_lo * b))
+}
+
+#[inline(always)]
+pub(crate) fn quotient<U: Unit<Float = f64>>(
+    unit: U,
+    (a, a_lo): Halves<U>,
+    (b, b_lo): Halves<U>,
+) -> Halves<U> {
+    let hi = a / b;
+    let remainder = a_lo - unit.product_minus(hi, b, a);
+    (hi, (remainder - hi * b_lo) / b)
 }

@@ -27,7 +27,7 @@ pub(crate) fn sum_residual<V: Copy + Add<Output = V> + Sub<Output = V>>(a: V, b:
 
 /// Dekker: `a + b = sum + residual`, provided that `|a| ≥ |b|` or `a` is zero.
 #[inline(always)]
-pub(crate) fn fast_two_sum<T: Scalar>(a: T, b: T) -> (T, T) {
+pub(crate) fn fast_two_sum<V: Copy + Add<Output = V> + Sub<Output = V>>(a: V, b: V) -> (V, V) {
     let sum = a + b;
     (sum, b - (sum - a))
 }

@@ -12,9 +12,13 @@
 //! assert!(s.check(Budget::relative(1e-12)).is_err());
 //! ```
 //!
+//! A plain term counts as exact. To follow the steps before the sum too, start with `.twofold()`, as in
+//! `v.iter().twofold().map(|x| 1.0 - x.cos()).sum()`: see [sums of iterators](Twofold#sums-of-iterators).
+//!
 //! | to | use |
 //! |---|---|
 //! | follow an expression or an iterator | [`Twofold`], [`iter`] |
+//! | follow an expression over slices, on vectors | the module `lanes` |
 //! | sum slices on vectors | [`sum`], [`dot`], and [`Accumulator`] for a stream |
 //! | round a sum correctly | [`exact_sum`], [`exact_dot`], and [`ExactAccumulator`] to merge parts |
 //! | round a matrix product or a residual correctly, or follow one on vectors | the module `matrix` |
@@ -27,7 +31,7 @@
 //!
 //! # Features
 //!
-//! `std` is the default, and brings `trace` and the run-time choice of [`Backend`]. Without it, `alloc`
+//! `std` is the default, and brings `lanes`, `trace` and the run-time choice of [`Backend`]. Without it, `alloc`
 //! brings `matrix`. num-traits is always on. `approx`, `bytemuck`, `faer`, `half`, `nalgebra`, `ndarray`,
 //! `num-complex`, `proptest`, `quickcheck`, `rand`, `rayon`, `rug`, `serde`, `simba` and `sprs` each add
 //! support for the crate of that name. With `settle`, `trace::judge` replays at higher precision what its
@@ -45,6 +49,7 @@ compile_error!(
     "twofold cannot use x87 arithmetic, which rounds twice: build for an i686 target, which has SSE2"
 );
 
+mod assertion;
 mod budget;
 mod double_double;
 mod eft;
@@ -52,6 +57,8 @@ mod exact_float;
 mod hint;
 mod interop;
 pub mod iter;
+#[cfg(feature = "std")]
+pub mod lanes;
 mod math;
 #[cfg(feature = "alloc")]
 pub mod matrix;
@@ -62,6 +69,7 @@ pub mod stats;
 #[cfg(feature = "std")]
 pub mod trace;
 mod tracked;
+mod unit;
 mod vector;
 #[cfg(feature = "half")]
 pub mod widened;
@@ -94,9 +102,10 @@ pub mod prelude {
 /// What the assertions need in scope.
 #[doc(hidden)]
 pub mod assertion_support {
-    pub use crate::budget::Pass as _;
+    pub use crate::assertion::Pass as _;
     #[cfg(feature = "std")]
-    pub use crate::trace::Computation as _;
+    pub use crate::assertion::computed::Computation as _;
+    pub use crate::assertion::elements::Elements as _;
 }
 
 #[cfg(doctest)]

@@ -62,7 +62,6 @@ pub trait Primitive: Format + Vectorial {
 
     fn float_above(self) -> Self;
     fn halfway_to(self, other: Self) -> Self;
-    fn bitwise_or(self, other: Self) -> Self;
 }
 
 macro_rules! primitive {
@@ -94,10 +93,6 @@ macro_rules! primitive {
             #[inline]
             fn halfway_to(self, other: Self) -> Self {
                 self.midpoint(other)
-            }
-            #[inline(always)]
-            fn bitwise_or(self, other: Self) -> Self {
-                Self::from_bits(self.to_bits() | other.to_bits())
             }
         }
     };

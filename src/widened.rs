@@ -18,6 +18,7 @@ use crate::reduce::exact::halves as sums;
 use crate::stats::halves as stats;
 
 /// As [`exact_sum`](crate::exact_sum).
+#[must_use]
 pub fn exact_sum<H: Half>(x: &[H]) -> f32 {
     sums::sum(Backend::detect(), H::floats(x).halves())
 }
@@ -28,26 +29,31 @@ pub fn exact_sum<H: Half>(x: &[H]) -> f32 {
 ///
 /// If the lengths differ, naming both.
 #[track_caller]
+#[must_use]
 pub fn exact_dot<H: Half>(x: &[H], y: &[H]) -> f32 {
     sums::dot(Backend::detect(), H::floats(x).halves(), H::floats(y).halves())
 }
 
 /// As [`mean`](crate::stats::mean).
+#[must_use]
 pub fn mean<H: Half>(x: &[H]) -> f32 {
     stats::mean(H::floats(x).halves())
 }
 
 /// As [`variance`](crate::stats::variance).
+#[must_use]
 pub fn variance<H: Half>(x: &[H], ddof: usize) -> f32 {
     stats::variance(H::floats(x).halves(), ddof)
 }
 
 /// As [`std_dev`](crate::stats::std_dev).
+#[must_use]
 pub fn std_dev<H: Half>(x: &[H], ddof: usize) -> f32 {
     stats::std_dev(H::floats(x).halves(), ddof)
 }
 
 /// As [`norm`](crate::stats::norm).
+#[must_use]
 pub fn norm<H: Half>(x: &[H]) -> f32 {
     stats::norm(H::floats(x).halves())
 }

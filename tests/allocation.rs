@@ -4,14 +4,18 @@ use std::hint::black_box;
 
 use allocation_counter::measure;
 use twofold::prelude::*;
-use twofold::{Accumulator, classic, stats};
+use twofold::{Accumulator, classic, lanes, stats};
 
 #[test]
 fn serial_paths_never_allocate() {
     let ordinary: Vec<f64> = (1..50_000).map(|k| 1.0 / f64::from(k)).collect();
     let overflowing = [f64::MAX, 1e-300, f64::MAX, -f64::MAX].repeat(5000);
     for v in [ordinary, overflowing] {
+        let mut out = vec![Tf64::default(); v.len()];
         let counted = measure(|| {
+            lanes::map_into(&mut out, &v, |x| (x * x + 0.1).sqrt().ln());
+            lanes::update(&mut out, &v, |y, x| y + 0.1 * x.powi(3));
+            black_box((lanes::sum((&v, &out), |(x, y)| x * y), v.iter().exact_sum()));
             black_box([twofold::sum(&v), twofold::sum_fast(&v), v.iter().sum()]);
             black_box([twofold::dot(&v, &v), twofold::dot_fast(&v, &v), v.iter().twofold_dot(&v)]);
             black_box([twofold::exact_sum(&v), twofold::exact_dot(&v, &v), classic::kahan_sum(&v)]);

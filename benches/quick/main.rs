@@ -1,5 +1,6 @@
-//! The quick part of the benchmark, which needs no other crate: `cargo bench`.
+//! The quick part of the benchmark, which needs no other crate: `cargo bench [SECTION]...`.
 
+mod lanes;
 #[expect(dead_code, reason = "the full benchmark uses the rest")]
 mod timing;
 
@@ -22,7 +23,20 @@ const FUNCTIONS: [(&str, Reduction); 8] = [
     ("`stats::variance`", |x| stats::variance(x, 1)),
 ];
 
+const SECTIONS: [(&str, fn()); 2] = [("sums", sums), ("lanes", lanes::run)];
+
 fn main() {
+    let wanted = Vec::from_iter(std::env::args().skip(1).filter(|word| word != "--bench"));
+    let names = SECTIONS.map(|section| section.0);
+    assert!(wanted.iter().all(|name| names.contains(&&**name)), "the sections are {names:?}");
+    let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|it| it == name);
+    SECTIONS.into_iter().filter(|section| is_wanted(section.0)).for_each(|section| section.1());
+    println!(
+        "\nFor all tables: cargo run --release --manifest-path benches/compare/Cargo.toml [SECTION]..."
+    );
+}
+
+fn sums() {
     let data = Vec::from_iter((0..SIZES[2].1 / 8 + 8).map(|k| (k as f64).sqrt().sin()));
     let speeds = |(_, bytes): (&str, usize)| {
         let x = &data[data.as_ptr().align_offset(64)..][..bytes / 8];
@@ -34,7 +48,4 @@ fn main() {
         SIZES.map(|size| size.0),
     );
     by_columns(FUNCTIONS.map(|function| function.0), &SIZES.map(speeds));
-    println!(
-        "\nFor all tables: cargo run --release --manifest-path benches/compare/Cargo.toml [SECTION]..."
-    );
 }

@@ -3,13 +3,15 @@
 mod running;
 mod term;
 
+use core::borrow::Borrow;
 use core::iter::{FusedIterator, Product, Sum};
 
 pub(crate) use self::running::Running;
 use self::running::sum_in_order;
 pub use self::term::Term;
 use self::term::sealed;
-use crate::{Budget, BudgetExceeded, Scalar, Twofold};
+use crate::reduce::base::input::{BATCH, in_batches};
+use crate::{Budget, BudgetExceeded, ExactAccumulator, Scalar, Twofold};
 
 macro_rules! terms {
     ($([$($generics:tt)*] $term:ty => $plain:ty, $has_error:literal;)*) => {$(
@@ -27,7 +29,8 @@ macro_rules! terms {
         }
 
         /// The value is that of std's `sum`, bit for bit. The error is gathered in `f64`, so it
-        /// stays accurate over a long `f32` sum, where that of a `+=` loop drifts.
+        /// stays accurate over a long `f32` sum, where that of a `+=` loop drifts. A plain term counts
+        /// as exact, whatever rounding made it: start with [`twofold`](TwofoldIterator::twofold).
         impl<$($generics)*> Sum<$term> for Twofold<$plain> {
             #[inline]
             fn sum<I: Iterator<Item = $term>>(terms: I) -> Self {
@@ -83,6 +86,7 @@ pub trait TwofoldIterator: Iterator<Item: Term> + Sized {
     ///
     /// If the lengths differ, naming both.
     #[track_caller]
+    #[must_use]
     fn twofold_dot<Other>(mut self, other: Other) -> Twofold<Plain<Self>>
     where
         Other: IntoIterator<Item: Term<Plain = Plain<Self>>>,
@@ -105,6 +109,29 @@ pub trait TwofoldIterator: Iterator<Item: Term> + Sized {
             }
             matched += 1;
         }
+    }
+
+    /// [`exact_sum`](crate::exact_sum) of plain floats, which are taken a batch at a time. Nothing is allocated.
+    ///
+    /// ```
+    /// use twofold::prelude::*;
+    ///
+    /// assert_eq!((0..10).map(|_| 0.1).exact_sum(), 1.0);
+    /// assert_eq!([1e308, 1e308, 0.5, -1e308, -1e308].iter().exact_sum(), 0.5);
+    /// ```
+    #[must_use]
+    fn exact_sum(self) -> Plain<Self>
+    where
+        Self::Item: Borrow<Plain<Self>>,
+    {
+        let mut total = None::<ExactAccumulator<_>>;
+        let mut room = [Plain::<Self>::default(); BATCH];
+        let terms = self.map(|term| *term.borrow());
+        let rest =
+            in_batches(terms, &mut room, |batch| total.get_or_insert_default().add_slice(batch));
+        let Some(total) = &mut total else { return crate::exact_sum(rest) };
+        total.add_slice(rest);
+        total.total()
     }
 
     /// Sums as long as each partial sum is within `budget`.

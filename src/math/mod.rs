@@ -10,12 +10,14 @@ mod log;
 #[cfg(feature = "rug")]
 pub(crate) mod mpfr;
 mod op;
-mod power;
+pub(crate) mod power;
 mod quadrant;
 #[rustfmt::skip]
 pub(crate) mod tables;
 mod trig;
 
+#[cfg(feature = "std")]
+pub(crate) use op::NOISE;
 pub use op::Op;
 pub(crate) use op::evaluate;
 

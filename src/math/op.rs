@@ -166,6 +166,9 @@ impl Op {
     }
 }
 
+/// The relative accuracy of the functions.
+pub(crate) const NOISE: f64 = pow2(-100);
+
 /// Pairs `value`, the plain result of `op`, with its error.
 #[inline(always)]
 pub(crate) fn evaluate<T: Scalar, const N: usize>(
@@ -188,7 +191,7 @@ pub(crate) fn evaluate<T: Scalar, const N: usize>(
     });
     // An error below the functions' own accuracy is noise, except beside a power that rounded to 1.
     let is_noise = op.blurs_exact_results()
-        && result.error.abs().widen() < value.abs().widen() * pow2(-100)
+        && result.error.abs().widen() < value.abs().widen() * NOISE
         && (op != Op::Pow || value.abs() != T::one())
         && operands.iter().all(|x| x.error == 0.0);
     if is_noise { Twofold::exact(value) } else { result }

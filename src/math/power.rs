@@ -5,9 +5,15 @@ use num_traits::Float;
 use super::exp::{Exponential, SATURATION, exp};
 use super::integer::floor;
 use super::log::precise_ln;
-use crate::double_double::Dd;
-use crate::eft::{two_product, two_sum};
+use crate::double_double::{Dd, Halves, product, quotient};
+use crate::eft::{fast_two_sum, two_product, two_sum};
 use crate::scalar::{exponent, pow2};
+use crate::unit::{ScalarUnit, Unit};
+
+/// Squaring multiplies its rounding errors by the exponent, so it serves small ones only.
+pub(crate) const LARGEST_SQUARED: u32 = 16;
+/// Its powers stay within so many binades of 1, where no residual underflows.
+pub(crate) const SQUARED_BINADES: i32 = 900;
 
 /// `x^y`, with the special cases of IEEE 754's `pow`.
 pub(super) fn pow(x: Dd, y: Dd) -> Dd {
@@ -30,14 +36,13 @@ fn positive_pow(x: Dd, y: Dd) -> Dd {
     if x.hi == 0.0 || x.hi.is_infinite() || y.hi.is_infinite() {
         return if (x > Dd::ONE) == (y.hi > 0.0) { f64::INFINITY.into() } else { Dd::ZERO };
     }
-    // Squaring multiplies its rounding errors by n, so it serves small exponents only.
     let n = y.hi as i32;
     if y == f64::from(n).into()
-        && n.unsigned_abs() <= 16
-        && ((exponent(x.hi).abs() + 1) * n.abs()) < 900
+        && n.unsigned_abs() <= LARGEST_SQUARED
+        && ((exponent(x.hi).abs() + 1) * n.abs()) < SQUARED_BINADES
     {
-        let power = by_squaring(x, n.unsigned_abs());
-        return if n < 0 { Dd::ONE / power } else { power };
+        let (hi, lo) = ordinary_power(ScalarUnit::NEW, (x.hi, x.lo), n);
+        return Dd::new(hi, lo);
     }
     let ln_x = precise_ln(x);
     let rough = ln_x.pair.hi * y.hi;
@@ -48,10 +53,23 @@ fn positive_pow(x: Dd, y: Dd) -> Dd {
     }
 }
 
-fn by_squaring(x: Dd, n: u32) -> Dd {
-    (0..n.ilog2())
-        .rev()
-        .fold(x, |power, bit| if n >> bit & 1 == 1 { power * power * x } else { power * power })
+/// By squaring, for an `n` that is not 0.
+#[inline(always)]
+pub(crate) fn ordinary_power<U: Unit<Float = f64>>(unit: U, x: Halves<U>, n: i32) -> Halves<U> {
+    let mut power = x;
+    for bit in (0..n.unsigned_abs().ilog2()).rev() {
+        let (hi, lo) = product(unit, power, power);
+        power = fast_two_sum(hi, lo);
+        if n.unsigned_abs() >> bit & 1 == 1 {
+            let (hi, lo) = product(unit, power, x);
+            power = fast_two_sum(hi, lo);
+        }
+    }
+    if n > 0 {
+        return power;
+    }
+    let (hi, lo) = quotient(unit, (unit.splat(1.0), unit.splat(0.0)), power);
+    fast_two_sum(hi, lo)
 }
 
 /// One step of second order from the plain root, or from `guess` if that is as good.

@@ -7,6 +7,7 @@ mod compare;
 mod convert;
 pub(crate) mod decimal;
 mod format;
+pub(crate) mod formulas;
 pub(crate) mod parse;
 pub(crate) mod settle;
 pub(crate) mod text_buffer;
@@ -31,6 +32,23 @@ use crate::scalar::least_subnormal;
 ///
 /// let x = Tf64::from(1e16) + 1.0 - 1e16;
 /// assert_eq!((x.value(), x.error(), x.corrected()), (0.0, 1.0, 1.0));
+/// ```
+///
+/// # Sums of iterators
+///
+/// `Sum` takes each plain term as exact, so it sees only what the additions lose. Turn the items into
+/// twofolds before any step whose rounding should count:
+///
+/// ```
+/// use twofold::prelude::*;
+///
+/// let angles = [1e-9, 2e-9];
+/// let followed: Tf64 = angles.iter().twofold().map(|x| 1.0 - x.cos()).sum();
+/// assert_eq!(followed.correct_digits(), 0);
+///
+/// // This closure is plain, and its zeros are summed exactly.
+/// let blind: Tf64 = angles.iter().map(|x| 1.0 - x.cos()).sum();
+/// assert_eq!(blind.error(), 0.0);
 /// ```
 ///
 /// # The error is an estimate
@@ -124,8 +142,9 @@ impl<T: Scalar> Twofold<T> {
         }
     }
 
+    /// Whether the [`error`](Self::error) is a number. An overflow or a NaN on the way makes it unknown.
     #[inline(always)]
-    pub(crate) fn is_known(self) -> bool {
+    pub fn is_known(self) -> bool {
         self.error.is_finite() && !self.value.is_nan()
     }
 

@@ -32,6 +32,7 @@ const PATIENCE: Duration = Duration::from_micros(100);
 /// let v = vec![0.1; 1 << 20];
 /// assert_eq!(twofold::par_sum(&v).error(), twofold::sum(&v).error());
 /// ```
+#[must_use]
 pub fn par_sum<X: Summand>(x: &[X]) -> Twofold<X::Plain> {
     by_parts(Input::terms(x), |Input([x])| crate::sum(x))
         .map_or_else(|| crate::sum(x), |sums| tree(&sums))
@@ -45,6 +46,7 @@ pub fn par_sum<X: Summand>(x: &[X]) -> Twofold<X::Plain> {
 ///
 /// If the lengths differ, naming both.
 #[track_caller]
+#[must_use]
 pub fn par_dot<X: Summand>(x: &[X], y: &[X]) -> Twofold<X::Plain> {
     let sums = by_parts(Input::products(x, y), |Input([x, y])| crate::dot(x, y));
     sums.map_or_else(|| crate::dot(x, y), |sums| tree(&sums))
@@ -55,6 +57,7 @@ pub fn par_dot<X: Summand>(x: &[X], y: &[X]) -> Twofold<X::Plain> {
 /// ```
 /// assert_eq!(twofold::par_exact_sum(&vec![0.1; 1 << 20]), 104_857.6);
 /// ```
+#[must_use]
 pub fn par_exact_sum<T: Scalar>(x: &[T]) -> T {
     fn sum<T: Scalar>(x: &[T]) -> T {
         correctly_rounded::<T, Values, 1>(Input([x]))
@@ -69,6 +72,7 @@ pub fn par_exact_sum<T: Scalar>(x: &[T]) -> T {
 ///
 /// If the lengths differ, naming both.
 #[track_caller]
+#[must_use]
 pub fn par_exact_dot<T: Scalar>(x: &[T], y: &[T]) -> T {
     fn dot<T: Scalar>(x: &[T], y: &[T]) -> T {
         correctly_rounded::<T, Products, 2>(Input([x, y]))

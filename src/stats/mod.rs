@@ -15,6 +15,14 @@
 //! assert_eq!(stats::rolling_variance(&spiked, 3, 1).last(), Some(1.0));
 //! ```
 //!
+//! There is no weighted mean here. This one keeps its digits, short of a dot that cancels by more than a
+//! float holds:
+//!
+//! ```
+//! let (x, weights) = ([1e16, 3.0, -1e16], [0.5, 2.0, 0.5]);
+//! assert_eq!((twofold::dot(&x, &weights) / twofold::sum(&weights)).corrected(), 2.0);
+//! ```
+//!
 //! `ddof` is taken off the count that divides a variance, as in numpy: 0 for a population, 1 for a
 //! sample. With no more terms than `ddof`, or none for a mean, the result is NaN. Sums, means and
 //! norms treat infinities and NaN as IEEE addition does; the other statistics are then NaN.
@@ -46,6 +54,7 @@ use crate::{Backend, ExactAccumulator, ExactFloat, Scalar};
 /// assert_eq!(twofold::stats::mean(&vec![0.1_f32; 1 << 25]), 0.1);
 /// ```
 #[inline]
+#[must_use]
 pub fn mean<T: ExactFloat>(x: &[T]) -> T {
     by_precision!(x => plain_mean(x), halves::mean(x))
 }
@@ -65,6 +74,7 @@ fn plain_mean<T: Scalar>(x: &[T]) -> T {
 /// assert_eq!(twofold::stats::norm(&[3.0 * scale, 4.0 * scale]), 5.0 * scale);
 /// ```
 #[inline]
+#[must_use]
 pub fn norm<T: ExactFloat>(x: &[T]) -> T {
     by_precision!(x => plain_norm(x), halves::norm(x))
 }
@@ -83,12 +93,14 @@ fn plain_norm<T: Scalar>(x: &[T]) -> T {
 
 /// The sum of the squared distances from the mean, over `x.len() - ddof`.
 #[inline]
+#[must_use]
 pub fn variance<T: ExactFloat>(x: &[T], ddof: usize) -> T {
     by_precision!(x => spread_of::<_, false>(x, ddof, Spread::Variance), halves::variance(x, ddof))
 }
 
 /// The square root of the exact [`variance`]. It is finite even where that overflows.
 #[inline]
+#[must_use]
 pub fn std_dev<T: ExactFloat>(x: &[T], ddof: usize) -> T {
     by_precision!(x => spread_of::<_, false>(x, ddof, Spread::Deviation), halves::std_dev(x, ddof))
 }
@@ -100,6 +112,7 @@ pub fn std_dev<T: ExactFloat>(x: &[T], ddof: usize) -> T {
 /// If the lengths differ, naming both.
 #[inline]
 #[track_caller]
+#[must_use]
 pub fn covariance<T: Scalar>(x: &[T], y: &[T], ddof: usize) -> T {
     fn covariance<T: Scalar>(x: &[T], y: &[T], ddof: usize) -> T {
         if x.len() <= ddof {
@@ -122,6 +135,7 @@ pub fn covariance<T: Scalar>(x: &[T], y: &[T], ddof: usize) -> T {
 /// If the lengths differ, naming both.
 #[inline]
 #[track_caller]
+#[must_use]
 pub fn correlation<T: Scalar>(x: &[T], y: &[T]) -> T {
     fn correlation<T: Scalar>(x: &[T], y: &[T]) -> T {
         spread::correlation(x, y).unwrap_or_else(|| exact::correlation(x, y))
@@ -136,6 +150,7 @@ pub fn correlation<T: Scalar>(x: &[T], y: &[T]) -> T {
 /// assert_eq!(twofold::stats::nan_sum(&[1e100, f64::NAN, 1.0, -1e100]), 1.0);
 /// ```
 #[inline]
+#[must_use]
 pub fn nan_sum<T: Scalar>(x: &[T]) -> T {
     fn sum<T: Scalar>(x: &[T]) -> T {
         let terms = Terms::<T, Values<false, true>>::new(x, x);
@@ -147,6 +162,7 @@ pub fn nan_sum<T: Scalar>(x: &[T]) -> T {
 
 /// The [`mean`] of the terms that are not NaN.
 #[inline]
+#[must_use]
 pub fn nan_mean<T: Scalar>(x: &[T]) -> T {
     fn mean<T: Scalar>(x: &[T]) -> T {
         mean_of::<T, true>(x)
@@ -156,12 +172,14 @@ pub fn nan_mean<T: Scalar>(x: &[T]) -> T {
 
 /// The [`variance`] of the terms that are not NaN.
 #[inline]
+#[must_use]
 pub fn nan_variance<T: Scalar>(x: &[T], ddof: usize) -> T {
     spread_of::<T, true>(x, ddof, Spread::Variance)
 }
 
 /// The [`std_dev`] of the terms that are not NaN.
 #[inline]
+#[must_use]
 pub fn nan_std_dev<T: Scalar>(x: &[T], ddof: usize) -> T {
     spread_of::<T, true>(x, ddof, Spread::Deviation)
 }

@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use twofold::Budget;
-//! use twofold::trace::{self, Traced64, Verdict};
+//! use twofold::trace::{self, Traced64, Verdict}; // `twofold::prelude::*` has `Traced64` too
 //!
 //! let judgement = trace::judge(|| {
 //!     let sum = Traced64::from(1e16) + 1.0;
@@ -24,7 +24,7 @@
 pub mod __private;
 mod analysis;
 mod bound;
-mod judge;
+pub(crate) mod judge;
 mod number;
 mod report;
 mod search;
@@ -33,7 +33,7 @@ mod settle;
 mod suggest;
 mod tape;
 
-pub use judge::judgement::{Computation, Judgement, Rejection, judge, judge_with_limit};
+pub use judge::judgement::{Judgement, Rejection, judge, judge_with_limit};
 pub use number::traced::{Traced, Traced32, Traced64};
 pub use number::verdict::Verdict;
 pub use report::data::{

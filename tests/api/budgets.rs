@@ -62,3 +62,36 @@ fn an_assertion_evaluates_its_expression_once() {
     let debug = std::panic::catch_unwind(|| debug_assert_error_within!(Tf64::NAN, ulps = 1));
     assert_eq!(debug.is_err(), cfg!(debug_assertions));
 }
+
+#[test]
+fn an_assertion_takes_collections_and_names_the_element_that_fails() {
+    let (good, bad) = (Tf64::from(1.0) / 3.0, Tf64::from(1e16) + 1.0 - 1e16);
+    let all = Vec::from([(good, Some([good; 2])), (good, None)]);
+    assert_error_within!(all, relative = 1e-15);
+    assert_error_within!(&all[1..], relative = 1e-15);
+    let message = panic_message(|| {
+        assert_error_within!([(good, [good; 2]), (good, [good, bad])], digits = 3)
+    });
+    assert!(message.contains("budget: at the element `[1].1[1]`, the error is"), "{message}");
+    let message = panic_message(|| assert_error_within!(Some(Tf64::from(-1.0).sqrt()), digits = 3));
+    assert!(message.contains("correct digits: unknown"), "{message}");
+}
+
+#[cfg(feature = "std")]
+#[test]
+fn each_number_of_a_closure_is_judged_with_the_branches() {
+    use twofold::trace::{Traced32, Traced64};
+
+    let lost = || Traced64::from(1e16) + 1.0 - 1e16;
+    let sound = || (Traced32::from(2.0).sqrt(), vec![Traced64::from(0.1).exp(); 3]);
+    assert_error_within!(&sound, ulps = 1);
+    let message =
+        panic_message(|| assert_error_within!(|| vec![lost() + 1e30, lost()], digits = 3));
+    assert!(message.contains("at the element `[1]`") && message.contains("cancel"), "{message}");
+    let steered = || [1.0, if lost() > 0.5 { 2.0 } else { 3.0 }].map(Traced64::from);
+    assert!(panic_message(|| assert_error_within!(steered, digits = 3)).contains("element `[1]`"));
+    let absent = || (lost() > 0.5).then(lost);
+    assert!(
+        panic_message(|| assert_error_within!(absent, digits = 3)).contains("there are 0 numbers")
+    );
+}

@@ -58,3 +58,16 @@ fn a_dot_of_unequal_lengths_names_both() {
     let message = panic_message(|| std::iter::repeat(1.0).twofold_dot([1.0; 2]));
     assert!(message.contains("at least") && message.ends_with("and 2"), "{message}");
 }
+
+#[test]
+fn an_iterators_exact_sum_and_a_collected_accumulator_are_those_of_the_slice() {
+    for len in [0, 1, 1023, 1024, 1025, 9000] {
+        // Whole numbers below 2^62, whose sum an `i128` holds.
+        let x = Vec::from_iter(
+            crate::common::Random(7).floats::<f64>(len, 0, 61).into_iter().map(f64::trunc),
+        );
+        assert_eq!(x.iter().exact_sum(), x.iter().map(|&x| x as i128).sum::<i128>() as f64);
+        let collected: twofold::Accumulator<f64> = x.iter().collect();
+        crate::common::assert_same(collected.total(), twofold::sum(&x));
+    }
+}

@@ -15,6 +15,8 @@ mod functions;
 mod interop;
 mod iterators;
 #[cfg(feature = "std")]
+mod lanes;
+#[cfg(feature = "std")]
 mod matrices;
 mod operators;
 mod slices;

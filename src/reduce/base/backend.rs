@@ -5,8 +5,8 @@ use core::marker::PhantomData;
 
 use fearless_simd::{Level, Simd, SimdFloatElement};
 
-use super::unit::{ScalarUnit, Unit, VectorUnit};
 use crate::Scalar;
+use crate::unit::{ScalarUnit, Unit, VectorUnit};
 use crate::vector::Vectorial;
 
 /// An instruction set that the slice kernels can run on here. All give the same bits.

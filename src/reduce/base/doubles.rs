@@ -2,8 +2,8 @@
 
 use core::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::unit::Unit;
 use crate::eft::product_minus;
+use crate::unit::Unit;
 
 pub(crate) trait Doubles:
     Copy

@@ -50,6 +50,17 @@ impl<I: Scalar> Term for Twofold<I> {
     }
 }
 
+#[cfg(feature = "std")]
+impl<T: Scalar> Twofold<T> {
+    /// [`Term::floats`], to be written.
+    #[inline(always)]
+    #[expect(unsafe_code)]
+    pub(crate) fn floats_mut(terms: &mut [Self]) -> &mut [T] {
+        // SAFETY: likewise, and any two floats are a twofold.
+        unsafe { core::slice::from_raw_parts_mut(terms.as_mut_ptr().cast(), 2 * terms.len()) }
+    }
+}
+
 /// Slices of one length. Term `i` is the product of their elements `i`: one slice makes a sum, two
 /// make a dot.
 #[derive(Clone, Copy)]
@@ -91,5 +102,24 @@ impl<I: Copy, const N: usize> Input<'_, I, N> {
     pub fn factors(self) -> impl Iterator<Item = [I; N]> {
         let pairs = self.0[0].iter().zip(self.0[N - 1]);
         pairs.map(|(&x, &y)| core::array::from_fn(|slice| if slice == 0 { x } else { y }))
+    }
+}
+
+/// So many terms of an iterator repay a kernel's start, and stay in the first cache.
+pub(crate) const BATCH: usize = 1024;
+
+/// Hands on each full batch, and returns the rest.
+#[inline]
+pub(crate) fn in_batches<T: Copy>(
+    mut terms: impl Iterator<Item = T>,
+    room: &mut [T; BATCH],
+    mut take: impl FnMut(&[T]),
+) -> &[T] {
+    loop {
+        let count = room.iter_mut().zip(&mut terms).map(|(place, term)| *place = term).count();
+        if count < BATCH {
+            return &room[..count];
+        }
+        take(room);
     }
 }

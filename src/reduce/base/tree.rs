@@ -22,7 +22,7 @@ pub(crate) fn split_point(len: usize) -> usize {
 }
 
 /// The tree over `len` terms that are not in one slice. `next_block` reduces as many as it is told.
-#[cfg(feature = "ndarray")]
+#[cfg(any(feature = "std", feature = "ndarray"))]
 pub(crate) fn by_blocks<T: Scalar>(
     len: usize,
     next_block: &mut impl FnMut(usize) -> crate::Twofold<T>,

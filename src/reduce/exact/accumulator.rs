@@ -11,8 +11,8 @@ use crate::Scalar;
 use crate::reduce::Backend;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::input::Input;
-use crate::reduce::base::unit::Unit;
 use crate::scalar::Format;
+use crate::unit::Unit;
 use crate::vector::precompiled;
 
 /// Far fewer than the fixed-point digits have room for.
@@ -122,6 +122,7 @@ impl<T: Scalar> ExactAccumulator<T> {
     }
 
     /// The exact sum of the terms so far, rounded once to nearest-even.
+    #[must_use]
     pub fn total(&self) -> T {
         self.rounded_by(Dyadic::rounded)
     }

@@ -8,8 +8,8 @@ use core::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::eft::two_sum;
 use crate::reduce::base::doubles::{Doubles, Vector};
-use crate::reduce::base::unit::Unit;
 use crate::scalar::{Format, pow2};
+use crate::unit::Unit;
 
 pub(crate) const U: f64 = f64::EPSILON / 2.0;
 /// Above any underflow, and far enough from the subnormals, which are slow on some CPUs.

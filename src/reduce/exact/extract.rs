@@ -7,8 +7,8 @@ use super::terms::{CHAINS, greatest};
 use crate::Scalar;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::input::Input;
-use crate::reduce::base::unit::Unit;
 use crate::scalar::{exponent, pow2};
+use crate::unit::Unit;
 
 #[repr(align(64))]
 pub(super) struct Buffer([f64; MOST_TERMS]);

@@ -6,8 +6,8 @@
 use super::offset::steps_from;
 use super::terms::CHAINS;
 use crate::reduce::base::prefetch::prefetch;
-use crate::reduce::base::unit::Unit;
 use crate::scalar::{exponent, pow2};
+use crate::unit::Unit;
 
 pub(super) const MOST_TERMS: usize = 1024;
 /// The length of a chunk is a multiple of this, the longest row.

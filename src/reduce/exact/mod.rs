@@ -44,6 +44,7 @@ use crate::{ExactFloat, Scalar};
 /// assert_eq!(twofold::exact_sum(&[1e308, 1e308, 1e-300, -1e308, -1e308]), 1e-300);
 /// ```
 #[inline]
+#[must_use]
 pub fn exact_sum<T: ExactFloat>(x: &[T]) -> T {
     Backend::detect().exact_sum(x)
 }
@@ -60,6 +61,7 @@ pub fn exact_sum<T: ExactFloat>(x: &[T]) -> T {
 /// If the lengths differ, naming both.
 #[inline]
 #[track_caller]
+#[must_use]
 pub fn exact_dot<T: ExactFloat>(x: &[T], y: &[T]) -> T {
     Backend::detect().exact_dot(x, y)
 }
@@ -67,6 +69,7 @@ pub fn exact_dot<T: ExactFloat>(x: &[T], y: &[T]) -> T {
 impl Backend {
     /// [`exact_sum`] on this back end.
     #[inline]
+    #[must_use]
     pub fn exact_sum<T: ExactFloat>(self, x: &[T]) -> T {
         fn sum<T: Scalar>(backend: Backend, x: &[T]) -> T {
             correctly_rounded::<T, Values, 1>(backend, Input([x]))
@@ -81,6 +84,7 @@ impl Backend {
     /// [`exact_dot`] on this back end.
     #[inline]
     #[track_caller]
+    #[must_use]
     pub fn exact_dot<T: ExactFloat>(self, x: &[T], y: &[T]) -> T {
         fn dot<T: Scalar>(backend: Backend, x: &[T], y: &[T]) -> T {
             correctly_rounded::<T, Products, 2>(backend, Input([x, y]))

@@ -10,8 +10,8 @@ use crate::Scalar;
 use crate::reduce::Backend;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::input::Input;
-use crate::reduce::base::unit::Unit;
 use crate::scalar::{exponent, pow2};
+use crate::unit::Unit;
 
 /// `None` if the terms are too far apart, or one is zero or not finite.
 pub(super) fn pieces<T: Scalar, const N: usize>(

@@ -36,8 +36,8 @@ use super::estimate::Estimate;
 use super::terms::{CHAINS, Form, Rows, Tally, Terms, greatest};
 use crate::Scalar;
 use crate::reduce::base::backend::AnyWidth;
-use crate::reduce::base::unit::Unit;
 use crate::scalar::{exponent, pow2};
+use crate::unit::Unit;
 
 /// The rows after which e is emptied, the binade is checked, and the lanes start afresh.
 const TURN: usize = 4;

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use super::estimate::Estimate;
 use crate::Scalar;
 use crate::reduce::base::prefetch::{DISTANCE, prefetch};
-use crate::reduce::base::unit::Unit;
+use crate::unit::Unit;
 
 /// The vectors in a row. Each has a sum of its own, which hides the latency of an addition.
 pub(super) const CHAINS: usize = 4;

@@ -8,7 +8,7 @@ use super::estimate::{Estimate, U as ROUNDING};
 use super::terms::{CHAINS, Form, Rows, Tally, Terms};
 use crate::Scalar;
 use crate::reduce::base::backend::AnyWidth;
-use crate::reduce::base::unit::Unit;
+use crate::unit::Unit;
 
 /// The rows after which the lanes start afresh, which keeps M small.
 const RUN: usize = 128;

@@ -13,11 +13,11 @@ use super::view::Matrix;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::input::Input;
 use crate::reduce::base::prefetch::{DISTANCE, prefetch};
-use crate::reduce::base::unit::Unit;
 use crate::reduce::exact::bound::tally;
 use crate::reduce::exact::estimate::Estimate;
 use crate::reduce::exact::terms::{Products, Terms};
 use crate::scalar::pow2;
+use crate::unit::Unit;
 use crate::{Backend, ExactAccumulator, Scalar};
 
 /// From this length on a dense row repays a pass of its own, and a sparse one would stall its vector.

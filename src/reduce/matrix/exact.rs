@@ -9,10 +9,10 @@ use super::scales::Scales;
 use super::steps::{Bounding, Deep, Offset, Plain, Running, State};
 use super::tiles::{Finish, MOST_TILE_COLUMNS, Pass, TILE_ROWS, blocks};
 use super::view::Matrix;
-use crate::reduce::base::unit::Unit;
 use crate::reduce::exact::estimate::Estimate;
 use crate::reduce::exact::grain::Grain;
 use crate::scalar::{exponent, lowest_place, pow2};
+use crate::unit::Unit;
 use crate::{Backend, Scalar};
 
 /// With fewer open entries than this, their dots take less time than another pass over their tile.

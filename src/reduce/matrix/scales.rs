@@ -3,8 +3,8 @@
 use super::view::Matrix;
 use crate::Scalar;
 use crate::reduce::base::backend::AnyWidth;
-use crate::reduce::base::unit::Unit;
 use crate::scalar::{exponent, pow2};
+use crate::unit::Unit;
 
 /// Sets the first `scales` to those of the rows, and `inverses` likewise. Both are NaN for a row that is
 /// not finite, or whose norm is not.

@@ -8,10 +8,10 @@ use core::marker::PhantomData;
 
 use crate::Scalar;
 use crate::eft::two_sum;
-use crate::reduce::base::unit::Unit;
 use crate::reduce::exact::estimate::U as ROUNDING;
 use crate::reduce::twofold::method::{Bounded, Method, Partial};
 use crate::scalar::pow2;
+use crate::unit::Unit;
 
 /// The most terms in a chunk. A panel of that depth fits the first cache.
 pub(super) const CHUNK: usize = 256;

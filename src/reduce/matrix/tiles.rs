@@ -12,7 +12,7 @@ use super::view::Matrix;
 use crate::Scalar;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::input::Term;
-use crate::reduce::base::unit::Unit;
+use crate::unit::Unit;
 
 pub(super) const TILE_ROWS: usize = 6;
 /// No tile is wider.

@@ -7,8 +7,8 @@ use super::steps::{State, Step};
 use super::tiles::{Finish, Pass, blocks};
 use super::view::Matrix;
 use crate::reduce::base::input::Term;
-use crate::reduce::base::unit::Unit;
 use crate::reduce::twofold::method::{Method, Partial, Rigorous, step_twofolds};
+use crate::unit::Unit;
 use crate::{Backend, Scalar, Twofold};
 
 /// The step of [`dot`](crate::dot). Each chunk gathers its own error, which keeps that accurate.

@@ -7,7 +7,7 @@ use super::kernel::{Block, Resume};
 use super::lanes::Lanes;
 use super::method::{Partial, Rigorous};
 use crate::reduce::Backend;
-use crate::reduce::base::input::Input;
+use crate::reduce::base::input::{BATCH, Input, in_batches};
 use crate::reduce::base::prefetch;
 use crate::reduce::base::tree::block_len;
 use crate::reduce::base::tree::lane_count;
@@ -78,6 +78,7 @@ impl<T: Scalar> Accumulator<T> {
     }
 
     /// The sum of the terms so far. More may be added afterwards.
+    #[must_use]
     pub fn total(&self) -> Twofold<T> {
         let blocks = self.full_blocks();
         let subtrees =
@@ -132,5 +133,21 @@ impl<T: Scalar> Extend<T> for Accumulator<T> {
 impl<'a, T: Scalar> Extend<&'a T> for Accumulator<T> {
     fn extend<I: IntoIterator<Item = &'a T>>(&mut self, terms: I) {
         self.extend(terms.into_iter().copied());
+    }
+}
+
+/// Collecting takes the terms a batch at a time, and so runs on vectors.
+impl<T: Scalar> FromIterator<T> for Accumulator<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(terms: I) -> Self {
+        let (mut total, mut room) = (Self::new(), [T::zero(); BATCH]);
+        let rest = in_batches(terms.into_iter(), &mut room, |batch| total.add_slice(batch));
+        total.add_slice(rest);
+        total
+    }
+}
+
+impl<'a, T: Scalar> FromIterator<&'a T> for Accumulator<T> {
+    fn from_iter<I: IntoIterator<Item = &'a T>>(terms: I) -> Self {
+        terms.into_iter().copied().collect()
     }
 }

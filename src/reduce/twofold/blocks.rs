@@ -11,7 +11,7 @@ use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::input::{Input, Term};
 use crate::reduce::base::prefetch;
 use crate::reduce::base::tree::{block_len, split_point};
-use crate::reduce::base::unit::Unit;
+use crate::unit::Unit;
 
 /// Reduces `input` by the method `M`, accumulating in `T`.
 #[inline]

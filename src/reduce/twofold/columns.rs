@@ -11,7 +11,7 @@ use crate::reduce::Backend;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::tree::block_len;
 use crate::reduce::base::tree::lane_count;
-use crate::reduce::base::unit::{ScalarUnit, Unit};
+use crate::unit::{ScalarUnit, Unit};
 use crate::{Scalar, Twofold};
 
 /// The lanes of one block of each of some columns. Lane `i` of column `j` is at `i·width + j`.

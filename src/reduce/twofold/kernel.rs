@@ -11,12 +11,12 @@ use super::lanes::Lanes;
 use super::method::{Method, Partial, step_all, step_padded};
 use super::portable;
 use crate::Scalar;
-use crate::reduce::base::avx512;
 use crate::reduce::base::backend::Vectorised;
 use crate::reduce::base::input::{Input, Term};
 use crate::reduce::base::prefetch::prefetch_after;
 use crate::reduce::base::tree::lane_count;
-use crate::reduce::base::unit::{Unit, VectorUnit};
+use crate::unit::avx512;
+use crate::unit::{Unit, VectorUnit};
 use crate::vector::Vectorial;
 
 /// The lanes of a block, as two vectors.

@@ -5,7 +5,7 @@ use core::ops::{Add, Mul, Sub};
 
 use crate::eft::two_sum;
 use crate::reduce::base::input::Term;
-use crate::reduce::base::unit::{ScalarUnit, Unit};
+use crate::unit::{ScalarUnit, Unit};
 use crate::{Scalar, Twofold};
 
 /// The state of a lane, of a vector of lanes, or of lanes already merged.

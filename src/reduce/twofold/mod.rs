@@ -55,6 +55,7 @@ use crate::{Scalar, Twofold};
 /// 4. The sum of `n > 1` blocks is that of the first `k` plus that of the rest, where `k` is the
 ///    largest power of two below `n`.
 #[inline]
+#[must_use]
 pub fn sum<X: Summand>(x: &[X]) -> Twofold<X::Plain> {
     Backend::detect().sum(x)
 }
@@ -76,6 +77,7 @@ pub fn sum<X: Summand>(x: &[X]) -> Twofold<X::Plain> {
 /// If the lengths differ, naming both.
 #[inline]
 #[track_caller]
+#[must_use]
 pub fn dot<X: Summand>(x: &[X], y: &[X]) -> Twofold<X::Plain> {
     Backend::detect().dot(x, y)
 }
@@ -86,6 +88,7 @@ pub fn dot<X: Summand>(x: &[X], y: &[X]) -> Twofold<X::Plain> {
 /// as the next term. Otherwise up to a last place of that term is missed, so the error can be
 /// reported as small when it is not: prefer [`sum`] for data of mixed signs or sizes.
 #[inline]
+#[must_use]
 pub fn sum_fast<T: Scalar>(x: &[T]) -> Twofold<T> {
     Backend::detect().sum_fast(x)
 }
@@ -100,6 +103,7 @@ pub fn sum_fast<T: Scalar>(x: &[T]) -> Twofold<T> {
 /// If the lengths differ, naming both.
 #[inline]
 #[track_caller]
+#[must_use]
 pub fn dot_fast<T: Scalar>(x: &[T], y: &[T]) -> Twofold<T> {
     Backend::detect().dot_fast(x, y)
 }
@@ -107,6 +111,7 @@ pub fn dot_fast<T: Scalar>(x: &[T], y: &[T]) -> Twofold<T> {
 impl Backend {
     /// [`sum`] on this back end.
     #[inline]
+    #[must_use]
     pub fn sum<X: Summand>(self, x: &[X]) -> Twofold<X::Plain> {
         X::sum_on(self, x)
     }
@@ -114,6 +119,7 @@ impl Backend {
     /// [`dot`] on this back end.
     #[inline]
     #[track_caller]
+    #[must_use]
     pub fn dot<X: Summand>(self, x: &[X], y: &[X]) -> Twofold<X::Plain> {
         let Input([x, y]) = Input::products(x, y);
         X::dot_on(self, x, y)
@@ -121,6 +127,7 @@ impl Backend {
 
     /// [`sum_fast`] on this back end.
     #[inline]
+    #[must_use]
     pub fn sum_fast<T: Scalar>(self, x: &[T]) -> Twofold<T> {
         fn sum<T: Scalar>(backend: Backend, x: &[T]) -> Twofold<T> {
             reduce::<Fast, T, T, 1>(backend, Input([x])).twofold()
@@ -131,6 +138,7 @@ impl Backend {
     /// [`dot_fast`] on this back end.
     #[inline]
     #[track_caller]
+    #[must_use]
     pub fn dot_fast<T: Scalar>(self, x: &[T], y: &[T]) -> Twofold<T> {
         fn dot<T: Scalar>(backend: Backend, x: &[T], y: &[T]) -> Twofold<T> {
             reduce::<Fast, T, T, 2>(backend, Input([x, y])).twofold()

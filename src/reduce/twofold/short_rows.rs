@@ -8,7 +8,7 @@ use super::method::{Method, Partial, Rigorous};
 use crate::reduce::Backend;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::tree::lane_count;
-use crate::reduce::base::unit::{ScalarUnit, Unit};
+use crate::unit::{ScalarUnit, Unit};
 use crate::{Scalar, Twofold};
 
 const MOST_WIDTH: usize = 16;

@@ -14,9 +14,9 @@ use crate::Scalar;
 use crate::eft::two_sum;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::prefetch::prefetch;
-use crate::reduce::base::unit::Unit;
 use crate::reduce::exact::estimate::Estimate;
 use crate::scalar::{exponent, pow2};
+use crate::unit::Unit;
 
 /// Slides `sums`, which are those of the window before `first`, over at most `len` windows. Gives their
 /// number, which is a multiple of the lanes.

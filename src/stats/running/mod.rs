@@ -140,13 +140,20 @@ pub fn nan_rolling_sum<T: Scalar>(
 }
 
 /// The [`nan_mean`](super::nan_mean) of each of `x.windows(window)`.
-/// It is NaN for a window with fewer than `min_count` numbers, which is pandas' `min_periods`.
+/// It is NaN for a window with fewer than `min_count` numbers.
+///
+/// That is pandas' `min_periods`, but only whole windows are yielded, as by all the rolling functions. For
+/// pandas' leading ones too, put `window - 1` NaNs before the data.
 ///
 /// ```
 /// let x = [1.0, f64::NAN, 3.0, 5.0, f64::NAN, f64::NAN];
 /// let means = Vec::from_iter(twofold::stats::nan_rolling_mean(&x, 3, 2));
 /// assert_eq!(means[..3], [2.0, 4.0, 4.0]);
 /// assert!(means[3].is_nan());
+///
+/// let padded = [&[f64::NAN; 2], &x[..]].concat();
+/// let like_pandas = Vec::from_iter(twofold::stats::nan_rolling_mean(&padded, 3, 1));
+/// assert_eq!(like_pandas, [1.0, 1.0, 2.0, 4.0, 4.0, 5.0]);
 /// ```
 ///
 /// # Panics

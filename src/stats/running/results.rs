@@ -6,8 +6,8 @@ use core::ops::Range;
 use super::windows::{Statistic, Windows};
 use crate::Scalar;
 use crate::reduce::base::doubles::{Doubles, Vector};
-use crate::reduce::base::unit::Unit;
 use crate::reduce::exact::estimate::Estimate;
+use crate::unit::Unit;
 
 /// The outputs in a block.
 pub(super) const LONGEST: usize = 256;

@@ -57,7 +57,25 @@ pub(crate) fn judge_at<T: Scalar>(
     means: Means,
     computation: Closure<'_, T>,
 ) -> Judgement<T> {
-    let (plain, trace) = recorder::run(limit, line, Course::PLAIN, &mut *computation);
+    judge_run(line, limit, means, record_plainly(line, limit, &mut *computation), computation)
+}
+
+pub(crate) fn record_plainly<R>(
+    line: Line,
+    limit: usize,
+    computation: impl FnOnce() -> R,
+) -> (R, Trace) {
+    recorder::run(limit, line, Course::PLAIN, computation)
+}
+
+/// From the first run of `computation`, which is called only for further ones.
+pub(crate) fn judge_run<T: Scalar>(
+    line: Line,
+    limit: usize,
+    means: Means,
+    (plain, trace): (Traced<T>, Trace),
+    computation: Closure<'_, T>,
+) -> Judgement<T> {
     let is_steered = trace.was_steered_by_rounding();
     if !is_steered && trace.close_calls.is_empty() {
         return Judgement {
@@ -250,14 +268,3 @@ impl fmt::Display for Rejection {
 }
 
 impl core::error::Error for Rejection {}
-
-/// Lets [`assert_error_within!`](crate::assert_error_within) take a closure.
-#[doc(hidden)]
-pub trait Computation<T: Scalar>: FnMut() -> Traced<T> + Sized {
-    #[track_caller]
-    fn check(self, budget: Budget) -> Result<Twofold<T>, Rejection> {
-        judge(self).check(budget)
-    }
-}
-
-impl<T: Scalar, F: FnMut() -> Traced<T>> Computation<T> for F {}

@@ -5,11 +5,12 @@ use core::cmp::Ordering;
 use super::traced::Traced;
 use super::verdict::Verdict;
 use crate::math::Op;
-use crate::number::arith;
+use crate::number::{arith, formulas};
 use crate::scalar::{least_subnormal, pow2};
 use crate::trace::bound::estimate::Estimate;
 use crate::trace::bound::linear::{self, Drift};
 use crate::trace::tape::origin::Origin;
+use crate::unit::ScalarUnit;
 use crate::{Budget, Scalar, Tf64, Twofold, math};
 
 /// A twofold of either width, with what its error may miss.
@@ -102,9 +103,9 @@ impl Carried {
         let b = if op == Op::Sub { b.negated() } else { b };
         let (epsilon, [x, y]) = (T::epsilon().widen(), [a, b].map(Self::narrowed::<T>));
         let (result, is_sound) = match op {
-            Op::Mul => arith::ordinary_mul(x, y),
-            Op::Div => arith::ordinary_div(x, y),
-            _ => arith::ordinary_add(x, y),
+            Op::Mul => formulas::mul(ScalarUnit::NEW, x, y),
+            Op::Div => formulas::div(ScalarUnit::NEW, x, y),
+            _ => formulas::add(ScalarUnit::NEW, x, y),
         };
         let Tf64 { value, error } = result.widen();
         let least = |p: f64, q: f64| if p < q { p } else { q };

@@ -93,6 +93,9 @@ impl Report {
         let result = number(self.result, self.is_single);
         match self.correct_digits {
             _ if !self.result.is_known() => write!(f, "{result} has an unknown error")?,
+            digits if self.uncertainty > self.result.error.abs() && digits < 3 => {
+                write!(f, "{result} has an error that is too uncertain to count its digits")?;
+            }
             1 => write!(f, "{result} has 1 correct digit")?,
             digits => write!(f, "{result} has {digits} correct digits")?,
         }

@@ -13,7 +13,9 @@ use self::items::{Body, Crate, Definition, Entry, Implementation};
 use self::types::{Choices, Head, Type, crate_of, is_in_std, last_segment};
 
 /// Aliases, associated types and fields are followed so deep. Some are recursive.
-const DEEPEST: usize = 8;
+const DEEPEST: usize = 5;
+/// A type with more parts has come of a guess that refers to itself.
+const MOST_PARTS: usize = 40;
 
 pub struct Api<'a> {
     crates: RefCell<BTreeMap<String, Rc<Crate>>>,
@@ -77,6 +79,9 @@ impl<'a> Api<'a> {
     }
 
     fn resolved_within(&self, ty: &Type, depth: usize) -> Type {
+        if ty.size() > MOST_PARTS {
+            return Head::Unknown.into();
+        }
         // A trait needs no resolving, and its crate then no reading.
         let part = |(index, part): (usize, &Type)| {
             let is_trait =
@@ -104,7 +109,7 @@ impl<'a> Api<'a> {
                 Some(Type::new(ty.head.clone(), all)).filter(|filled| *filled != ty)
             }),
         };
-        next.map_or(ty, |next| self.resolved_within(&next, depth - 1))
+        next.filter(|next| *next != ty).map_or(ty, |next| self.resolved_within(&next, depth - 1))
     }
 
     /// `parts` are the type and perhaps the trait.

@@ -90,6 +90,10 @@ impl Type {
         self.arguments.iter().find(is_it)?.arguments.first()
     }
 
+    pub fn size(&self) -> usize {
+        1 + self.arguments.iter().map(Self::size).sum::<usize>()
+    }
+
     /// Whether it or any part of it is so.
     pub fn any(&self, is_so: &impl Fn(&Self) -> bool) -> bool {
         is_so(self) || self.arguments.iter().any(|argument| argument.any(is_so))

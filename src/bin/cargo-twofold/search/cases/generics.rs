@@ -45,7 +45,11 @@ impl Guesser<'_> {
         }
         // One choice may be in terms of another.
         for _ in 0..2 {
-            choices = choices.iter().map(|(name, ty)| (name.clone(), ty.with(&choices))).collect();
+            let expanded = |(name, ty): (&String, &Type)| {
+                let is_recursive = ty.any(&|part| part.head == Head::Parameter(name.clone()));
+                (name.clone(), if is_recursive { self.float() } else { ty.with(&choices) })
+            };
+            choices = choices.iter().map(expanded).collect();
         }
         choices.values_mut().for_each(|ty| *ty = self.api.resolved(ty));
         let mut chosen = function.clone();

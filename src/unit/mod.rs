@@ -1,11 +1,12 @@
-//! The arithmetic of the kernels, on a vector or on one plain float.
+//! The arithmetic of the formulas and the kernels, on a vector or on one plain float.
+
+pub(crate) mod avx512;
 
 use core::marker::PhantomData;
-use core::ops::{Add, Div, Mul, Neg, Sub};
+use core::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
 use fearless_simd::{Select, Simd, SimdBase, SimdFloat, SimdMask};
 
-use super::avx512;
 use crate::Scalar;
 use crate::eft::product_minus;
 use crate::scalar::Format;
@@ -24,6 +25,11 @@ pub(crate) trait Unit: Copy {
         + Mul<Output = Self::V>
         + Div<Output = Self::V>
         + Neg<Output = Self::V>;
+    /// A truth for each lane.
+    type Mask: Copy
+        + BitAnd<Output = Self::Mask>
+        + BitOr<Output = Self::Mask>
+        + Not<Output = Self::Mask>;
 
     const WIDTH: usize;
     /// Whether `product_plus` rounds once.
@@ -45,8 +51,18 @@ pub(crate) trait Unit: Copy {
     fn raised(self, most: Self::V, a: Self::V) -> Self::V;
     /// The lesser of `least` and `|a|`, likewise.
     fn lowered(self, least: Self::V, a: Self::V) -> Self::V;
-    /// `then` where `a ≤ b`, and `otherwise` elsewhere, as at a NaN.
-    fn if_at_most(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V;
+    fn is_less(self, a: Self::V, b: Self::V) -> Self::Mask;
+    fn is_at_most(self, a: Self::V, b: Self::V) -> Self::Mask;
+    fn is_equal(self, a: Self::V, b: Self::V) -> Self::Mask;
+    fn is_sign_negative(self, a: Self::V) -> Self::Mask;
+    fn select(self, mask: Self::Mask, then: Self::V, otherwise: Self::V) -> Self::V;
+    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only lanes use it"))]
+    fn all(self, mask: Self::Mask) -> bool;
+    /// `a·b + c`, rounded once on any unit.
+    fn fused(self, a: Self::V, b: Self::V, c: Self::V) -> Self::V;
+    /// The lanes of `a` and `b` in turn.
+    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only lanes use it"))]
+    fn zip(self, a: Self::V, b: Self::V) -> [Self::V; 2];
     /// `then` where `a` and `b` have the same bits, and `otherwise` elsewhere.
     fn if_same(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V;
     /// `flags`, with the bits of `a` set.
@@ -65,6 +81,15 @@ pub(crate) trait Unit: Copy {
     fn greatest(self, a: Self::V) -> Self::Float;
     fn least(self, a: Self::V) -> Self::Float;
 
+    /// `then` where `a ≤ b`, and `otherwise` elsewhere, as at a NaN.
+    #[inline(always)]
+    fn if_at_most(self, a: Self::V, b: Self::V, then: Self::V, otherwise: Self::V) -> Self::V {
+        self.select(self.is_at_most(a, b), then, otherwise)
+    }
+    #[inline(always)]
+    fn is_finite(self, a: Self::V) -> Self::Mask {
+        self.is_less(self.magnitude(a), self.splat(f64::INFINITY))
+    }
     /// `a + b`, on the FMA pipes if they are spare.
     #[inline(always)]
     fn spare_add(self, a: Self::V, b: Self::V) -> Self::V {
@@ -144,6 +169,7 @@ impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> VectorUnit<T, S,
 impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> Unit for VectorUnit<T, S, V> {
     type Float = T;
     type V = V;
+    type Mask = V::Mask;
 
     const WIDTH: usize = V::LEN;
     const IS_FUSED: bool = true;
@@ -203,8 +229,36 @@ impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> Unit for VectorU
         least.min(a.abs())
     }
     #[inline(always)]
-    fn if_at_most(self, a: V, b: V, then: V, otherwise: V) -> V {
-        a.simd_le(b).select(then, otherwise)
+    fn is_less(self, a: V, b: V) -> V::Mask {
+        a.simd_lt(b)
+    }
+    #[inline(always)]
+    fn is_at_most(self, a: V, b: V) -> V::Mask {
+        a.simd_le(b)
+    }
+    #[inline(always)]
+    fn is_equal(self, a: V, b: V) -> V::Mask {
+        a.simd_eq(b)
+    }
+    #[inline(always)]
+    fn is_sign_negative(self, a: V) -> V::Mask {
+        self.splat(1.0).copysign(a).simd_lt(self.splat(0.0))
+    }
+    #[inline(always)]
+    fn select(self, mask: V::Mask, then: V, otherwise: V) -> V {
+        mask.select(then, otherwise)
+    }
+    #[inline(always)]
+    fn all(self, mask: V::Mask) -> bool {
+        mask.all_true()
+    }
+    #[inline(always)]
+    fn fused(self, a: V, b: V, c: V) -> V {
+        a.mul_add_precise(b, c)
+    }
+    #[inline(always)]
+    fn zip(self, a: V, b: V) -> [V; 2] {
+        a.interleave(b).into()
     }
     #[inline(always)]
     fn if_same(self, a: V, b: V, then: V, otherwise: V) -> V {
@@ -279,9 +333,14 @@ impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> Unit for VectorU
 #[derive(Clone, Copy)]
 pub(crate) struct ScalarUnit<T>(pub PhantomData<T>);
 
+impl<T> ScalarUnit<T> {
+    pub const NEW: Self = Self(PhantomData);
+}
+
 impl<T: Scalar> Unit for ScalarUnit<T> {
     type Float = T;
     type V = T;
+    type Mask = bool;
 
     const WIDTH: usize = 1;
     const IS_FUSED: bool = false;
@@ -325,6 +384,38 @@ impl<T: Scalar> Unit for ScalarUnit<T> {
     #[inline(always)]
     fn lowered(self, least: T, a: T) -> T {
         if least < a.abs() { least } else { a.abs() }
+    }
+    #[inline(always)]
+    fn is_less(self, a: T, b: T) -> bool {
+        a < b
+    }
+    #[inline(always)]
+    fn is_at_most(self, a: T, b: T) -> bool {
+        a <= b
+    }
+    #[inline(always)]
+    fn is_equal(self, a: T, b: T) -> bool {
+        a == b
+    }
+    #[inline(always)]
+    fn is_sign_negative(self, a: T) -> bool {
+        a.is_sign_negative()
+    }
+    #[inline(always)]
+    fn select(self, mask: bool, then: T, otherwise: T) -> T {
+        core::hint::select_unpredictable(mask, then, otherwise)
+    }
+    #[inline(always)]
+    fn all(self, mask: bool) -> bool {
+        mask
+    }
+    #[inline(always)]
+    fn fused(self, a: T, b: T, c: T) -> T {
+        a.mul_add(b, c)
+    }
+    #[inline(always)]
+    fn zip(self, a: T, b: T) -> [T; 2] {
+        [a, b]
     }
     #[inline(always)]
     fn if_at_most(self, a: T, b: T, then: T, otherwise: T) -> T {

@@ -17,7 +17,7 @@ pub trait Vectorial: Sized + 'static {
     type Vector<S: Simd>: SimdFloat<S, Element = Self::Element> + SimdSplit<S, Split: SimdSplit<S>>;
     /// The elements of two such vectors.
     type Row: Copy + Debug + Default + AsRef<[Self]> + AsMut<[Self]> + Send + Sync;
-    /// Those of four.
+    /// Those of eight.
     type Tile: Copy + AsRef<[Self]> + AsMut<[Self]>;
 
     const ZERO_TILE: Self::Tile;
@@ -41,7 +41,7 @@ macro_rules! vectorial {
             type Element = Self;
             type Vector<S: Simd> = $vector<S>;
             type Row = [$float; 128 / size_of::<$float>()];
-            type Tile = [$float; 256 / size_of::<$float>()];
+            type Tile = [$float; 512 / size_of::<$float>()];
 
             const ZERO_TILE: Self::Tile = [0.0; _];
 

@@ -1,6 +1,7 @@
 //! The quick part of the benchmark, which needs no other crate: `cargo bench [SECTION]...`.
 
 mod lanes;
+mod structured;
 #[expect(dead_code, reason = "the full benchmark uses the rest")]
 mod timing;
 
@@ -23,7 +24,12 @@ const FUNCTIONS: [(&str, Reduction); 8] = [
     ("`stats::variance`", |x| stats::variance(x, 1)),
 ];
 
-const SECTIONS: [(&str, fn()); 2] = [("sums", sums), ("lanes", lanes::run)];
+const SECTIONS: [(&str, fn()); 4] = [
+    ("sums", sums),
+    ("lanes", lanes::run),
+    ("series", structured::series),
+    ("matrices", structured::matrices),
+];
 
 fn main() {
     let wanted = Vec::from_iter(std::env::args().skip(1).filter(|word| word != "--bench"));

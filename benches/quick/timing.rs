@@ -18,6 +18,20 @@ pub fn rival<'a, X: Copy + 'a, R>(input: X, mut call: impl FnMut(X) -> R + 'a) -
 
 /// The seconds that a call takes in each rival's best turn.
 pub fn race<'a>(rivals: impl IntoIterator<Item = Rival<'a>>) -> Vec<f64> {
+    race_for(rivals, LEAST_ROUNDS, TIME_PER_RIVAL)
+}
+
+/// The same, for ratios that need only one or two digits.
+#[allow(dead_code, reason = "only the quick benchmark uses it")]
+pub fn brief_race<'a>(rivals: impl IntoIterator<Item = Rival<'a>>) -> Vec<f64> {
+    race_for(rivals, 2, TIME_PER_RIVAL / 8)
+}
+
+fn race_for<'a>(
+    rivals: impl IntoIterator<Item = Rival<'a>>,
+    least_rounds: usize,
+    each: Duration,
+) -> Vec<f64> {
     let time = |rival: &mut Rival<'_>, calls: u32| {
         let start = Instant::now();
         rival(calls);
@@ -30,7 +44,7 @@ pub fn race<'a>(rivals: impl IntoIterator<Item = Rival<'a>>) -> Vec<f64> {
         }
     }
     let (start, mut rounds) = (Instant::now(), 0);
-    while rounds < LEAST_ROUNDS || start.elapsed() < TIME_PER_RIVAL * entries.len() as u32 {
+    while rounds < least_rounds || start.elapsed() < each * entries.len() as u32 {
         for (rival, calls, best) in &mut entries {
             *best = best.min(time(rival, *calls).as_secs_f64() / f64::from(*calls));
         }

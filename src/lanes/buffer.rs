@@ -24,6 +24,13 @@ impl<X: Copy, const N: usize> Buffer<X, N> {
         }
     }
 
+    /// For a list whose items have only been pushed.
+    pub fn truncate(&mut self, len: usize) {
+        // The first items are still in their places.
+        self.long.truncate(if len > N { len } else { 0 });
+        self.len = self.len.min(len);
+    }
+
     pub fn push(&mut self, item: X) {
         if self.len < N {
             self.short[self.len] = item;

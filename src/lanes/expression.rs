@@ -8,7 +8,7 @@ use crate::math::Op;
 use crate::{Scalar, Tf64, Twofold};
 
 /// An expression of at most so many steps is held on the stack.
-pub(super) const SHORT: usize = 96;
+pub(super) const SHORT: usize = 48;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Operation {
@@ -33,8 +33,6 @@ pub(super) enum Step {
 
 pub(super) struct Expression {
     pub steps: Buffer<Step, SHORT>,
-    /// Tells its lanes from those of any other.
-    serial: u32,
 }
 
 /// The result of a step, or a constant, which needs no expression.
@@ -44,16 +42,37 @@ pub(super) enum Node<T: Scalar> {
     Constant(Twofold<T>),
 }
 
-std::thread_local! {
-    static CURRENT: RefCell<Option<Expression>> = const { RefCell::new(None) };
+/// The steps of the closures that are running on a thread. One may have called another.
+struct Recorder {
+    steps: Buffer<Step, SHORT>,
+    innermost: Option<Scope>,
 }
 
-/// Puts back the expression of an outer closure, also after a panic.
-struct Outer(Option<Expression>);
+#[derive(Clone, Copy)]
+struct Scope {
+    /// Tells its lanes from those of any other closure.
+    serial: u32,
+    first_step: usize,
+}
 
-impl Drop for Outer {
+std::thread_local! {
+    static RECORDER: RefCell<Recorder> = const {
+        RefCell::new(Recorder { steps: Buffer::new(Step::Input(0)), innermost: None })
+    };
+}
+
+/// Goes back to the outer closure, also after a panic.
+struct Guard {
+    own: Scope,
+    outer: Option<Scope>,
+}
+
+impl Drop for Guard {
     fn drop(&mut self) {
-        CURRENT.set(self.0.take());
+        RECORDER.with_borrow_mut(|recorder| {
+            recorder.steps.truncate(self.own.first_step);
+            recorder.innermost = self.outer;
+        });
     }
 }
 
@@ -66,26 +85,34 @@ impl Expression {
     ) -> (Self, usize) {
         static SERIALS: AtomicU32 = AtomicU32::new(0);
         let serial = SERIALS.fetch_add(1, Ordering::Relaxed);
-        let mut own = Self { steps: Buffer::new(Step::Input(0)), serial };
-        (0..inputs).for_each(|index| own.steps.push(Step::Input(index)));
-        let outer = Outer(CURRENT.replace(Some(own)));
+        let guard = RECORDER.with_borrow_mut(|recorder| {
+            let own = Scope { serial, first_step: recorder.steps.len() };
+            (0..inputs).for_each(|index| recorder.steps.push(Step::Input(index)));
+            Guard { own, outer: recorder.innermost.replace(own) }
+        });
         let result = closure(&|index| Node::Step { serial, index: index as u32 });
-        let mut own = CURRENT.take();
-        drop(outer);
-        let index = own.as_mut().and_then(|own| own.index_of(result));
-        own.zip(index.map(|index| index as usize)).expect(FOREIGN)
+        let mut steps = Buffer::new(Step::Input(0));
+        let index = RECORDER.with_borrow_mut(|recorder| {
+            let index = recorder.index_of(result);
+            recorder.steps[guard.own.first_step..].iter().for_each(|&step| steps.push(step));
+            index
+        });
+        (Self { steps }, index.expect(FOREIGN) as usize)
     }
+}
 
+impl Recorder {
     fn index_of<T: Scalar>(&mut self, node: Node<T>) -> Option<u32> {
         match node {
-            Node::Step { serial, index } => (serial == self.serial).then_some(index),
-            Node::Constant(x) => Some(self.add(Step::Constant(x.widen()))),
+            Node::Step { serial, index } => (serial == self.innermost?.serial).then_some(index),
+            Node::Constant(x) => self.add(Step::Constant(x.widen())),
         }
     }
 
-    fn add(&mut self, step: Step) -> u32 {
+    fn add(&mut self, step: Step) -> Option<u32> {
+        let index = self.steps.len() - self.innermost?.first_step;
         self.steps.push(step);
-        u32::try_from(self.steps.len() - 1).expect("an expression has fewer than 2^32 steps")
+        Some(u32::try_from(index).expect("an expression has fewer than 2^32 steps"))
     }
 }
 
@@ -102,16 +129,13 @@ impl<T: Scalar> Node<T> {
         if let [Some(a), Some(b), Some(c)] = [0, 1, 2].map(constant) {
             return Self::Constant(operation.apply([a, b, c]));
         }
-        let added = CURRENT.with_borrow_mut(|current| {
-            let current = current.as_mut()?;
-            let mut indices = [current.index_of(operands[0])?; 3];
+        let added = RECORDER.with_borrow_mut(|recorder| {
+            let mut indices = [recorder.index_of(operands[0])?; 3];
             for (index, &operand) in indices.iter_mut().zip(operands).skip(1) {
-                *index = current.index_of(operand)?;
+                *index = recorder.index_of(operand)?;
             }
-            Some(Self::Step {
-                serial: current.serial,
-                index: current.add(Step::Apply(operation, indices)),
-            })
+            let index = recorder.add(Step::Apply(operation, indices))?;
+            Some(Self::Step { serial: recorder.innermost?.serial, index })
         });
         added.expect(FOREIGN)
     }

@@ -4,7 +4,7 @@ use std::vec::Vec;
 
 use super::number::Lanes;
 use crate::reduce::base::input::Term;
-use crate::{Scalar, Summand, Twofold};
+use crate::{Scalar, Summand};
 
 /// Eight, and what `update` changes.
 pub(super) const MOST_INPUTS: usize = 9;
@@ -34,11 +34,6 @@ impl<'a, T: Scalar> Source<'a, T> {
     pub(super) fn part(self, start: usize, len: usize) -> Self {
         let floats = self.floats.get(self.width() * start..self.width() * (start + len));
         Self { floats: floats.unwrap_or_default(), ..self }
-    }
-
-    pub(super) fn at(self, index: usize) -> Twofold<T> {
-        let error = if self.has_errors { self.floats[2 * index + 1] } else { T::zero() };
-        Twofold::new(self.floats[self.width() * index], error)
     }
 }
 

@@ -21,12 +21,11 @@
 //! whose call the compiler has rewritten.
 //!
 //! The closure is called once, with [`Lanes`] that note what it does. Those operations then run over the
-//! slices, a few vectors at a time. So the speed does not depend on what the compiler inlines, and a call
+//! slices, a tile of 512 bytes at a time. So the speed does not depend on what the compiler inlines, and a call
 //! has a fixed cost of about a microsecond or less. An element at which anything overflows, underflows or is NaN
 //! takes about as long as in a loop of `Twofold`. Zeros are ordinary.
 //!
-//! Only `map` allocates, unless an expression has more than 96 inputs, constants and operations, or needs
-//! more than 64 of them at once.
+//! Only `map` allocates, unless an expression has more than 48 inputs, constants and operations.
 //!
 //! # Panics
 //!
@@ -38,6 +37,7 @@ mod blocks;
 mod buffer;
 mod expression;
 mod inputs;
+mod instructions;
 mod machine;
 mod number;
 #[cfg(feature = "rayon")]

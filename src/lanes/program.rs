@@ -1,4 +1,4 @@
-//! An expression as instructions for a machine that keeps its latest result in registers.
+//! An expression as instructions, each of which reads tiles and writes one.
 
 use super::buffer::Buffer;
 use super::expression::{Expression, Operation, SHORT, Step};
@@ -15,50 +15,39 @@ pub(super) enum Place {
     Slot(u32),
 }
 
-/// What is done to the latest result. Its operands follow it, unless the name says otherwise.
+/// Which operands of a sum or a product are known to have no error.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Exact {
+    Neither,
+    Second,
+    Both,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Code {
-    Keep,
-    Add,
-    AddExact,
-    Sub,
-    SubExact,
-    SubFrom,
-    Mul,
-    MulExact,
+    Copy,
+    Add(Exact),
+    Sub(Exact),
+    Mul(Exact),
     Square,
-    Div,
-    DivInto,
-    Neg,
-    Abs,
-    Sqrt,
-    Min,
-    Max,
-    MulAdd,
-    IsLess,
-    IsAtMost,
-    IsEqual,
-    Select,
-    /// It is computed from memory to memory.
-    Apart(Operation),
+    Other(Operation),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Instruction {
-    /// Takes the place of the latest result, before anything else.
-    pub load: Option<Place>,
     pub code: Code,
-    pub operands: [Place; 2],
-    /// The slot that keeps the result for later.
-    pub store: Option<u32>,
+    pub operands: [Place; 3],
+    /// No operand is there.
+    pub slot: u32,
 }
 
 pub(super) struct Program {
     pub expression: Expression,
     /// The index of the step that is the result.
     pub result: usize,
+    /// The last gives the result.
     pub instructions: Buffer<Instruction, SHORT>,
-    /// Those of the steps. It is `None` for one that is not needed, or stays in registers.
+    /// Those of the steps. It is `None` for one that is not needed.
     pub places: Buffer<Option<Place>, SHORT>,
     pub slots: usize,
     /// The input that is the output itself, if one is.
@@ -77,57 +66,27 @@ fn last_uses(steps: &[Step], result: usize) -> Buffer<Option<usize>, SHORT> {
     uses
 }
 
-/// The code, with its operands in the order in which the machine takes them.
+/// The code, and its operands. Sums and products have the same bits in either order.
 fn chosen(
     operation: Operation,
     [a, b, c]: [usize; 3],
-    latest: Option<usize>,
     is_exact: impl Fn(usize) -> bool,
 ) -> (Code, [usize; 3]) {
-    let is_second_at_hand = latest == Some(b) && a != b;
-    let commuted = |general, by_exact| {
-        let [a, b] = if is_second_at_hand || is_exact(a) { [b, a] } else { [a, b] };
-        (if is_exact(b) { by_exact } else { general }, [a, b, b])
+    let commutes = matches!(operation, Operation::Method(Op::Add | Op::Mul));
+    let [a, b] = if commutes && is_exact(a) { [b, a] } else { [a, b] };
+    let exact = match (is_exact(a), is_exact(b)) {
+        (true, true) => Exact::Both,
+        (false, true) => Exact::Second,
+        (_, false) => Exact::Neither,
     };
     let code = match operation {
-        Operation::Method(Op::Mul) if a == b && !is_exact(a) => Code::Square,
-        Operation::Method(Op::Add) => return commuted(Code::Add, Code::AddExact),
-        Operation::Method(Op::Mul) => return commuted(Code::Mul, Code::MulExact),
-        Operation::Method(Op::Sub) if is_second_at_hand => return (Code::SubFrom, [b, a, a]),
-        Operation::Method(Op::Div) if is_second_at_hand => return (Code::DivInto, [b, a, a]),
-        Operation::Method(Op::Sub) if is_exact(b) => Code::SubExact,
-        Operation::Method(Op::Sub) => Code::Sub,
-        Operation::Method(Op::Div) => Code::Div,
-        Operation::Method(Op::Neg) => Code::Neg,
-        Operation::Method(Op::Abs) => Code::Abs,
-        Operation::Method(Op::Sqrt) => Code::Sqrt,
-        Operation::Method(Op::Min) => Code::Min,
-        Operation::Method(Op::Max) => Code::Max,
-        Operation::Method(Op::MulAdd) => Code::MulAdd,
-        Operation::IsLess => Code::IsLess,
-        Operation::IsAtMost => Code::IsAtMost,
-        Operation::IsEqual => Code::IsEqual,
-        Operation::Select => Code::Select,
-        other => Code::Apart(other),
+        Operation::Method(Op::Mul) if a == b && exact == Exact::Neither => Code::Square,
+        Operation::Method(Op::Add) => Code::Add(exact),
+        Operation::Method(Op::Sub) => Code::Sub(exact),
+        Operation::Method(Op::Mul) => Code::Mul(exact),
+        other => Code::Other(other),
     };
     (code, [a, b, c])
-}
-
-impl Code {
-    /// How many of its operands it reads from memory.
-    fn operands(self) -> usize {
-        match self {
-            Self::Keep
-            | Self::Square
-            | Self::Neg
-            | Self::Abs
-            | Self::Sqrt
-            | Self::Apart(Operation::Powi(_)) => 0,
-            Self::MulAdd | Self::Select => 2,
-            Self::Apart(Operation::Method(op)) => op.arity() - 1,
-            _ => 1,
-        }
-    }
 }
 
 impl Program {
@@ -160,12 +119,7 @@ impl Program {
         has_errors: [bool; MOST_INPUTS],
         changed: Option<usize>,
     ) -> Self {
-        let blank = Instruction {
-            load: None,
-            code: Code::Keep,
-            operands: [Place::Slot(0); 2],
-            store: None,
-        };
+        let blank = Instruction { code: Code::Copy, operands: [Place::Slot(0); 3], slot: 0 };
         let (steps, mut instructions) = (&*expression.steps, Buffer::new(blank));
         let uses = last_uses(steps, result);
         let mut places: Buffer<_, SHORT> = Buffer::repeating(None, steps.len());
@@ -183,32 +137,29 @@ impl Program {
             Step::Constant(x) => x.error.to_bits() == 0,
             Step::Apply(..) => false,
         };
-        let mut latest = None;
-        for (index, step) in steps.iter().enumerate().filter(|(index, _)| uses[*index].is_some()) {
-            let Step::Apply(operation, operands) = *step else { continue };
-            let (code, operands) =
-                chosen(operation, operands.map(|it| it as usize), latest, is_exact);
-            let in_memory = &operands[1..=code.operands()];
-            // Only now is it known whether the instruction before must store its result.
-            if let (Some(latest), Some(last)) = (latest, instructions.last_mut()) {
-                let until = uses[latest].unwrap_or(index);
-                if until > index || in_memory.contains(&latest) {
-                    let slot = free_slot(&mut slots, index, until);
-                    (last.store, places[latest]) = (Some(slot), Some(Place::Slot(slot)));
-                }
-            }
-            let mut instruction = Instruction { code, ..blank };
-            instruction.load = places[operands[0]].filter(|_| latest != Some(operands[0]));
-            for (place, &operand) in instruction.operands.iter_mut().zip(in_memory) {
-                *place = places[operand].expect("an operand is stored until its last use");
-            }
-            instructions.push(instruction);
-            latest = Some(index);
+        let place_of = |places: &[Option<Place>], step: usize| places[step].expect("it is needed");
+        for (index, step) in steps.iter().enumerate() {
+            let (Step::Apply(operation, operands), Some(until)) = (*step, uses[index]) else {
+                continue;
+            };
+            let (code, operands) = chosen(operation, operands.map(|it| it as usize), is_exact);
+            let slot = free_slot(&mut slots, index, until);
+            instructions.push(Instruction {
+                code,
+                operands: operands.map(|it| place_of(&places, it)),
+                slot,
+            });
+            places[index] = Some(Place::Slot(slot));
         }
-        if latest.is_none() {
-            instructions.push(Instruction { load: places[result], ..blank });
+        if instructions.is_empty() {
+            let slot = free_slot(&mut slots, 0, 0);
+            instructions.push(Instruction {
+                code: Code::Copy,
+                operands: [place_of(&places, result); 3],
+                slot,
+            });
         }
-        Self { slots: slots.len().max(1), expression, result, instructions, places, changed }
+        Self { slots: slots.len(), expression, result, instructions, places, changed }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The twofolds of one turn of the machine, in memory, and the operations that work on them there.
+//! The twofolds that the machine takes at a turn, and the operations on them that are not formulas.
 
 use super::expression::Operation;
 use crate::math::NOISE;
@@ -9,7 +9,7 @@ use crate::scalar::pow2;
 use crate::unit::Unit;
 use crate::{Scalar, Twofold, eft};
 
-/// It has room for a turn of the widest vectors. Narrower ones use its start.
+/// It is long enough to repay choosing an instruction, and so short that memory is read evenly.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Tile<T: Scalar> {
@@ -21,6 +21,7 @@ pub(super) struct Tile<T: Scalar> {
 pub(super) type Parts<'a, T> = [&'a [T]; 2];
 
 impl<T: Scalar> Tile<T> {
+    pub const LEN: usize = size_of::<T::Tile>() / size_of::<T>();
     pub const ZEROS: Self = Self { values: T::ZERO_TILE, errors: T::ZERO_TILE };
 
     pub fn fill(&mut self, x: Twofold<T>) {
@@ -29,33 +30,29 @@ impl<T: Scalar> Tile<T> {
     }
 
     #[inline(always)]
-    pub fn parts(&self, len: usize) -> Parts<'_, T> {
-        [&self.values.as_ref()[..len], &self.errors.as_ref()[..len]]
+    pub fn parts(&self) -> Parts<'_, T> {
+        [self.values.as_ref(), self.errors.as_ref()]
     }
 
-    /// Replaces its first `len` twofolds by the results. An error that is not finite stays so.
+    pub fn at(&self, index: usize) -> Twofold<T> {
+        Twofold::new(self.values.as_ref()[index], self.errors.as_ref()[index])
+    }
+
+    /// Takes the results. An error that is not finite stays so.
     #[inline(never)]
-    pub fn apply(
-        &mut self,
-        backend: Backend,
-        operation: Operation,
-        others: [Parts<'_, T>; 2],
-        len: usize,
-    ) {
+    pub fn apply(&mut self, backend: Backend, operation: Operation, operands: [Parts<'_, T>; 3]) {
         if let Operation::Powi(n) = operation
             && (1..=LARGEST_SQUARED).contains(&n.unsigned_abs())
         {
-            return backend.run(Power { tile: self, n, len });
+            return backend.run(Power { tile: self, bases: operands[0], n });
         }
-        let arity = if let Operation::Method(op) = operation { op.arity() } else { 1 };
-        for index in 0..len {
-            let own = Twofold::new(self.values.as_ref()[index], self.errors.as_ref()[index]);
-            let [y, z] = others.map(|[values, errors]| Twofold::new(values[index], errors[index]));
-            let operands = [own, y, z];
+        for index in 0..Self::LEN {
+            let operands =
+                operands.map(|[values, errors]| Twofold::new(values[index], errors[index]));
             // Such an operand may be wrong, and must not make `clamp` panic.
-            let are_sound = operands[..arity].iter().all(|x| x.error.is_finite());
+            let are_sound = operands.iter().all(|x| x.error.is_finite());
             let result =
-                if are_sound { operation.apply(operands) } else { Twofold::unknown(own.value) };
+                if are_sound { operation.apply(operands) } else { Twofold::unknown(T::nan()) };
             (self.values.as_mut()[index], self.errors.as_mut()[index]) =
                 (result.value, result.error);
         }
@@ -65,8 +62,8 @@ impl<T: Scalar> Tile<T> {
 /// `powi` with a small exponent. As in `Twofold`, the true power is found in pairs of `f64`.
 struct Power<'a, T: Scalar> {
     tile: &'a mut Tile<T>,
+    bases: Parts<'a, T>,
     n: i32,
-    len: usize,
 }
 
 impl<T: Scalar> AnyWidth for Power<'_, T> {
@@ -75,7 +72,7 @@ impl<T: Scalar> AnyWidth for Power<'_, T> {
 
     #[inline(always)]
     fn run_on<U: Unit<Float = f64>>(&mut self, unit: U) {
-        let (n, bases) = (self.n, self.tile.values);
+        let (n, [bases, inherited]) = (self.n, self.bases);
         let (values, errors) = (self.tile.values.as_mut(), self.tile.errors.as_mut());
         plain_powers::<T>(values, bases, n);
         let binades = (SQUARED_BINADES - 1) / n.abs() - 1;
@@ -83,9 +80,8 @@ impl<T: Scalar> AnyWidth for Power<'_, T> {
             #[inline(always)]
             |x| unit.splat(x),
         );
-        for start in (0..self.len).step_by(U::WIDTH) {
-            let (base, brought) =
-                (unit.load(&bases.as_ref()[start..]), unit.load(&errors[start..]));
+        for start in (0..Tile::<T>::LEN).step_by(U::WIDTH) {
+            let (base, brought) = (unit.load(&bases[start..]), unit.load(&inherited[start..]));
             let value = unit.load(&values[start..]);
             let x = eft::two_sum(base, brought);
             let (hi, lo) = power::ordinary_power(unit, x, n);
@@ -107,7 +103,9 @@ impl<T: Scalar> AnyWidth for Power<'_, T> {
 
 /// In the order of the products of the plain `powi`: by the bits of `n`, from the lowest.
 #[inline(always)]
-fn plain_powers<T: Scalar>(powers: &mut [T], mut squares: T::Tile, n: i32) {
+fn plain_powers<T: Scalar>(powers: &mut [T], bases: &[T], n: i32) {
+    let mut squares = T::ZERO_TILE;
+    squares.as_mut().copy_from_slice(bases);
     powers.fill(T::one());
     let mut bits = n.unsigned_abs();
     while bits > 0 {

@@ -49,7 +49,7 @@ pub(crate) fn neg<U: Unit>(unit: U, a: Pair<U>) -> Pair<U> {
 /// `A + B - sum = ea + eb + residual`.
 #[inline(always)]
 pub(crate) fn add<U: Unit>(unit: U, a: Pair<U>, b: Pair<U>) -> Checked<U> {
-    let (value, residual) = two_sum(a.value, b.value);
+    let (value, residual) = unit.two_sum(a.value, b.value);
     // Unlike `ea + 0`, `ea - 0` compiles to nothing, which shortens the chain when `b` is plain.
     let error = (a.error - (unit.splat(0.0) - b.error)) + residual;
     (Twofold { value, error }, unit.is_finite(error))
@@ -89,6 +89,18 @@ pub(crate) fn mul_by_exact<U: Unit>(unit: U, a: Pair<U>, b: U::V) -> Checked<U> 
     (
         Twofold { value, error },
         has_margin(unit, unit.magnitude(value) - unit.magnitude(error)) | has_zero,
+    )
+}
+
+/// Likewise where `ea` is 0 too.
+#[cfg(feature = "std")]
+#[inline(always)]
+pub(crate) fn mul_of_exact<U: Unit>(unit: U, a: U::V, b: U::V) -> Checked<U> {
+    let (zero, value) = (unit.splat(0.0), a * b);
+    let has_zero = unit.is_equal(a, zero) | unit.is_equal(b, zero);
+    (
+        Twofold { value, error: unit.product_minus(a, b, value) },
+        has_margin(unit, unit.magnitude(value)) | has_zero,
     )
 }
 

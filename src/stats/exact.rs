@@ -1,8 +1,10 @@
 //! The statistics from exact sums, in exact arithmetic.
 
+use crate::reduce::base::input::Input;
 use crate::reduce::exact::dyadic::Dyadic;
+use crate::reduce::exact::special;
 use crate::scalar::Format;
-use crate::{ExactAccumulator, Scalar};
+use crate::{Backend, ExactAccumulator, Scalar};
 
 #[derive(Clone, Copy)]
 pub(super) enum Spread {
@@ -19,7 +21,7 @@ pub(super) fn mean<R: Format>(sum: &ExactAccumulator<impl Scalar>, count: u64) -
 
 #[inline(never)]
 pub(super) fn norm<T: Scalar>(x: &[T]) -> T {
-    root(&products(x, x))
+    special::total(Backend::detect(), Input([x, x])).unwrap_or_else(|| root(&products(x, x)))
 }
 
 pub(super) fn root<R: Format>(squares: &ExactAccumulator<impl Scalar>) -> R {

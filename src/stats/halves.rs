@@ -11,6 +11,7 @@ pub(crate) fn mean<R: Format>(x: Halves<'_>) -> R {
     let (sum, count) = (halves::estimate_sum(Backend::detect(), x), x.bits.len());
     sum.over_count(count as f64)
         .rounded_unless_zero()
+        .or_else(|| halves::special_total(x).map(R::narrow))
         .unwrap_or_else(|| exact::mean(&halves::exact_sum(x), count as u64))
 }
 
@@ -30,6 +31,10 @@ pub(crate) fn std_dev<R: Format>(x: Halves<'_>, ddof: usize) -> R {
 fn spread<R: Format>(x: Halves<'_>, ddof: usize, spread: Spread) -> R {
     let ([sum, squares], count) =
         (halves::estimate_sum_and_squares(Backend::detect(), x), x.bits.len());
+    // No sum of these overflows, so only such an element makes a radius that is not finite.
+    if !sum.radius.is_finite() {
+        return R::narrow(f64::NAN);
+    }
     let variance = (squares - (sum * sum).over_count(count as f64))
         .over_count(count.saturating_sub(ddof) as f64);
     let estimate = if matches!(spread, Spread::Deviation) { variance.sqrt() } else { variance };

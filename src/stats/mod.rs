@@ -43,7 +43,9 @@ pub use running::{
 
 use self::exact::Spread;
 use crate::exact_float::by_precision;
+use crate::reduce::base::input::Input;
 use crate::reduce::exact::bound::settled;
+use crate::reduce::exact::special;
 use crate::reduce::exact::terms::{Squares, Tally, Terms, Values};
 use crate::vector::precompiled;
 use crate::{Backend, ExactAccumulator, ExactFloat, Scalar};
@@ -192,6 +194,7 @@ fn assert_equal_lengths(statistic: &str, first: usize, second: usize) {
 fn mean_of<T: Scalar, const SKIPS_NAN: bool>(x: &[T]) -> T {
     let round = |Tally { total, gaps, .. }| total.over_count((x.len() - gaps) as f64).rounded();
     settled(Backend::detect(), Terms::<T, Values<false, SKIPS_NAN>>::new(x, x), round)
+        .or_else(|| (!SKIPS_NAN).then(|| special::total(Backend::detect(), Input([x])))?)
         .unwrap_or_else(|| {
             let (sum, count) = exact_total::<T, SKIPS_NAN>(x);
             exact::mean(&sum, count)

@@ -23,6 +23,9 @@ pub(super) fn of<T: Scalar, const SKIPS_NAN: bool>(
         let (mut values, mut squares) = (Tally::default(), Tally::default());
         while reader.advance(1) {
             values = values + reader.tally::<Values<true, SKIPS_NAN>>([0, 0]);
+            if reader.is_undefined::<SKIPS_NAN>(0, values) {
+                return Some(T::nan());
+            }
             squares = squares + reader.tally::<Squares<true, SKIPS_NAN>>([0, 0]);
         }
         let (sum, count) = (reader.vouched(0, values)?, x.len() - values.gaps);
@@ -39,26 +42,32 @@ pub(super) fn of<T: Scalar, const SKIPS_NAN: bool>(
 
 pub(super) fn covariance<T: Scalar>(x: &[T], y: &[T], ddof: usize) -> Option<T> {
     with_shifts([x, y], |reader| {
-        let [mixed, ..] = comoments(reader, false)?;
+        let Some([mixed, ..]) = comoments(reader, false)? else { return Some(T::nan()) };
         mixed.over_count((x.len() - ddof) as f64).rounded()
     })
 }
 
 pub(super) fn correlation<T: Scalar>(x: &[T], y: &[T]) -> Option<T> {
     with_shifts([x, y], |reader| {
-        let [mixed, first, second] = comoments(reader, true)?;
+        let Some([mixed, first, second]) = comoments(reader, true)? else { return Some(T::nan()) };
         (mixed / (first.sqrt().normalised() * second.sqrt().normalised())).rounded()
     })
 }
 
-/// That of x with y, and if wanted that of each with itself.
-fn comoments<T: Scalar>(mut reader: Reader<'_, T>, wants_squares: bool) -> Option<[Estimate; 3]> {
+/// That of x with y, and if wanted that of each with itself. There are none if an element is not finite.
+fn comoments<T: Scalar>(
+    mut reader: Reader<'_, T>,
+    wants_squares: bool,
+) -> Option<Option<[Estimate; 3]>> {
     let (count, mut products) = (reader.rest[0].len(), Tally::default());
     let (mut values, mut squares) = ([Tally::default(); 2], [Tally::default(); 2]);
     while reader.advance(2) {
         products = products + reader.tally::<Products<true>>([0, 1]);
         for slice in 0..2 {
             values[slice] = values[slice] + reader.tally::<Values<true>>([slice; 2]);
+            if reader.is_undefined::<false>(slice, values[slice]) {
+                return Some(None);
+            }
             if wants_squares {
                 squares[slice] = squares[slice] + reader.tally::<Squares<true>>([slice; 2]);
             }
@@ -66,7 +75,7 @@ fn comoments<T: Scalar>(mut reader: Reader<'_, T>, wants_squares: bool) -> Optio
     }
     let (x, y) = (reader.vouched(0, values[0])?, reader.vouched(1, values[1])?);
     let pairs = [([x, y], products), ([x, x], squares[0]), ([y, y], squares[1])];
-    Some(pairs.map(|(sums, products)| comoment(sums, products, count)))
+    Some(Some(pairs.map(|(sums, products)| comoment(sums, products, count))))
 }
 
 fn comoment([x, y]: [Estimate; 2], products: Tally, count: usize) -> Estimate {
@@ -129,6 +138,13 @@ impl<T: Scalar> Reader<'_, T> {
         let next = size_of_val(self.rest[0]).min(size_of_val(self.chunk[0]));
         terms.lookahead = Some(if F::IS_PRODUCT { next } else { next / 2 });
         tally(self.backend, terms)
+    }
+
+    /// Whether the chunk of a slice has an element that makes the result NaN. `values` is the sum so far.
+    fn is_undefined<const SKIPS_NAN: bool>(&self, slice: usize, values: Tally) -> bool {
+        let is_fatal = |x: &T| x.is_infinite() || !SKIPS_NAN && x.is_nan();
+        !(values.total.high + values.total.low).is_finite()
+            && self.chunk[slice].iter().any(is_fatal)
     }
 
     /// The sum of a slice's shifted elements, unless one may have been rounded unaccounted for.

@@ -21,6 +21,20 @@ fn sample<T: Scalar>(g: &mut Gen, length: usize) -> Vec<T> {
     x
 }
 
+/// Data whose windows cancel to their last bits, or to nothing, over several blocks.
+fn structured<T: Scalar>(g: &mut Gen, kind: usize, period: usize) -> Vec<T> {
+    let scale =
+        crate::scalar::pow2([0, 0, -90, 60][below(g, 4)] * if T::IS_SINGLE { 1 } else { 9 });
+    let term = |k: usize| match kind % 5 {
+        0 => (core::f64::consts::TAU * k as f64 / period as f64).sin(),
+        1 => below(g, 4) as f64 - 1.0,
+        2 => (10_000 + below(g, 3)) as f64 / 100.0,
+        3 => [0.1, 3e-19, -0.1, -3e-19, 7e-40 * below(g, 2) as f64][k % 5],
+        _ => (k / 9 % 3) as f64 * 0.1 * if k == 400 { 1e30 } else { 1.0 },
+    };
+    (0..700).map(term).map(|x| T::narrow(x * scale)).collect()
+}
+
 /// `n·Σxy - Σx·Σy`.
 fn comoment<T: Scalar>(x: &[T], y: &[T]) -> Float {
     exact_total(&[x, y]) * x.len() as u64 - exact_total(&[x]) * exact_total(&[y]) + 0.0
@@ -117,10 +131,14 @@ fn windows<T: Scalar>() {
             x
         });
         y.resize(x.len(), T::narrow(0.1));
+        let window = 1 + below(&mut g, [3, 10, 30][case % 3]);
+        if case % 7 == 3 {
+            [x, y] = [(); 2].map(|()| structured(&mut g, case / 7, window));
+        }
         if case % 2 == 0 {
             x.iter_mut().filter(|_| below(&mut g, 9) == 0).for_each(|term| *term = T::nan());
         }
-        let (window, ddof) = (1 + below(&mut g, [3, 10, 30][case % 3]), below(&mut g, 2));
+        let ddof = below(&mut g, 2);
         let least = below(&mut g, window + 1);
         let mut total = exact_total::<T>(&[&[]]);
         for (term, sum) in x.iter().zip(cumulative_sum(&x)) {

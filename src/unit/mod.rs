@@ -100,6 +100,13 @@ pub(crate) trait Unit: Copy {
     fn spare_sub(self, a: Self::V, b: Self::V) -> Self::V {
         a - b
     }
+    /// [`two_sum`](crate::eft::two_sum), with half of its operations on the spare pipes.
+    #[inline(always)]
+    fn two_sum(self, a: Self::V, b: Self::V) -> (Self::V, Self::V) {
+        let sum = a + b;
+        let b_taken = sum - a;
+        (sum, self.spare_sub(a, self.spare_sub(sum, b_taken)) + self.spare_sub(b, b_taken))
+    }
     /// Whether this is the second vector of a row. An odd count of operations is shared evenly by
     /// sending one of them to the spare pipes on every other vector.
     #[inline(always)]

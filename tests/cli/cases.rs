@@ -8,7 +8,9 @@ use crate::workspace::Workspace;
 #[ignore = "needs TWOFOLD_CORPORA"]
 fn each_case_has_its_right_outcome() {
     let cases = Path::new(&std::env::var("TWOFOLD_CORPORA").unwrap()).join("../cases");
-    let rows: [(&str, &str, i32, &[&str]); 16] = [
+    let rows: [(&str, &str, i32, &[&str]); 18] = [
+        ("hidden", "search weak", 1, &["`annuity`", "`softplus`", "`spread`", "`Lens::sag`"]),
+        ("hidden", "search firm", 0, &["called 6 of 6"]),
         ("tail", "run --relative 1e-9", 1, &["the condition is 1 by the input that matters most"]),
         ("causes", "run --relative 1e-9", 1, &["beta(3700000.0, 0.037)", "beta(1e-12, 3700000.0)"]),
         ("arc", "run --relative 1e-4", 1, &["arc.rs:695 calls `Line::intersection`"]),

@@ -13,6 +13,7 @@ mod random;
 mod refusals;
 mod reports;
 mod results;
+mod search;
 mod settling;
 mod suggestions;
 mod toolchains;

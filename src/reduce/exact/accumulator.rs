@@ -137,6 +137,11 @@ impl<T: Scalar> ExactAccumulator<T> {
         })
     }
 
+    /// Whether a term is not finite.
+    pub(crate) fn has_special(&self) -> bool {
+        self.counts[Kind::Nan as usize..].iter().any(|&count| count != 0)
+    }
+
     /// The sum if it is finite, or else the IEEE sum.
     #[inline]
     pub(crate) fn value(&self) -> Result<Dyadic, T> {

@@ -57,6 +57,18 @@ impl Estimate {
 }
 
 impl<W: Unit<Float = f64>> Estimate<Vector<W>> {
+    /// In magnitude. Doubling outweighs the roundings here, as in the next.
+    #[inline(always)]
+    pub fn is_surely_below(self, limit: f64) -> W::Mask {
+        let most = ((self.high + self.low).size() + self.radius).scaled(2.0);
+        most.0.is_less(most.1, most.like(limit.min(f64::MAX)).1)
+    }
+
+    #[inline(always)]
+    pub fn is_surely_not_zero(self) -> W::Mask {
+        self.high.0.is_less(self.radius.scaled(2.0).1, (self.high + self.low).size().1)
+    }
+
     /// [`Estimate::rounded`] in each lane, to `f32` or `f64`, with NaN for `None`. `scale` is exact.
     #[inline(always)]
     pub fn rounded_lanes(self, is_single: bool, scale: impl Fn(W::V) -> W::V) -> W::V {

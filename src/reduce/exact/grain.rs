@@ -7,7 +7,7 @@ use crate::reduce::base::backend::Vectorised;
 use crate::scalar::{exponent, lowest_place, pow2};
 
 /// At least half the largest such power, unless that is subnormal in `f64`, when it is 0. It is
-/// huge for a slice of zeros. NaNs are passed over, and no element is infinite.
+/// huge for a slice of zeros. NaNs are passed over, and an infinity counts as huge.
 pub(crate) struct Grain<'a, T>(pub &'a [T]);
 
 impl<T: Scalar> Vectorised for Grain<'_, T> {
@@ -27,7 +27,13 @@ impl<T: Scalar> Vectorised for Grain<'_, T> {
     }
 
     fn run_portably(&mut self) -> f64 {
-        let least = self.0.iter().copied().filter(|x| x.abs() > T::zero()).map(lowest_place).min();
+        let least = self
+            .0
+            .iter()
+            .copied()
+            .filter(|x| x.is_finite() && !x.is_zero())
+            .map(lowest_place)
+            .min();
         pow2(least.unwrap_or(1023).max(-1023))
     }
 }

@@ -23,6 +23,7 @@ const ROW: usize = 32;
 pub(crate) fn sum<R: Format>(backend: Backend, x: Halves<'_>) -> R {
     estimate_sum(backend, x)
         .rounded_unless_zero()
+        .or_else(|| special_total(x).map(R::narrow))
         .unwrap_or_else(|| exact_sum(x).rounded_by(|sum| sum.rounded()))
 }
 
@@ -48,6 +49,17 @@ pub(crate) fn estimate_squares(backend: Backend, x: Halves<'_>) -> Estimate {
 
 pub(crate) fn estimate_sum_and_squares(backend: Backend, x: Halves<'_>) -> [Estimate; 2] {
     estimates::<true, 1>(backend, [x; 2])
+}
+
+/// The IEEE sum of the elements that are not finite, if there are any.
+pub(crate) fn special_total(x: Halves<'_>) -> Option<f64> {
+    // Above an infinity's bits lie those of the NaNs: as signed numbers if positive, and unsigned if not.
+    let (highest, lowest) = x.bits.iter().fold((0, 0), |(highest, lowest): (i16, u16), &bits| {
+        (highest.max(bits as i16), lowest.max(bits))
+    });
+    let ends = [highest as u16, lowest].map(|bits| f64::from(x.widened(bits)));
+    let total = ends.into_iter().filter(|end| !end.is_finite()).reduce(|a, b| a + b)?;
+    Some(if total.is_nan() { f64::NAN } else { total })
 }
 
 pub(crate) fn exact_sum(x: Halves<'_>) -> ExactAccumulator<f32> {

@@ -18,6 +18,7 @@ mod offset;
 #[cfg(all(test, feature = "rug"))]
 pub(crate) mod samples;
 mod short;
+pub(crate) mod special;
 #[cfg(feature = "serde")]
 mod stored;
 pub(crate) mod terms;
@@ -111,9 +112,11 @@ fn correctly_rounded<T: Scalar, F: Form, const N: usize>(
 
 #[inline(never)]
 fn fall_back<T: Scalar, const N: usize>(backend: Backend, input: Input<'_, T, N>) -> T {
-    let mut accumulator = ExactAccumulator::new();
-    accumulator.add_input(backend, input);
-    accumulator.total()
+    special::total(backend, input).unwrap_or_else(|| {
+        let mut accumulator = ExactAccumulator::new();
+        accumulator.add_input(backend, input);
+        accumulator.total()
+    })
 }
 
 #[cfg(all(test, feature = "rug"))]

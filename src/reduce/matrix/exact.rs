@@ -5,18 +5,20 @@ use core::marker::PhantomData;
 
 use super::apply::{self, Operand};
 use super::dots;
+use super::facts::Facts;
 use super::scales::Scales;
-use super::steps::{Bounding, Deep, Offset, Plain, Running, State};
+use super::steps::{Bounding, Deep, Offset, Plain, Running, State, Step};
 use super::tiles::{Finish, MOST_TILE_COLUMNS, Pass, TILE_ROWS, blocks};
 use super::view::Matrix;
 use crate::reduce::exact::estimate::Estimate;
-use crate::reduce::exact::grain::Grain;
-use crate::scalar::{exponent, lowest_place, pow2};
-use crate::unit::Unit;
+use crate::scalar::{exponent, ldexp, pow2};
+use crate::unit::{ScalarUnit, Unit};
 use crate::{Backend, Scalar};
 
 /// With fewer open entries than this, their dots take less time than another pass over their tile.
 const WORTH_A_PASS: usize = 3;
+/// For [`Running`] each operand is scaled up by this, which puts the terms' underflow far below the result's.
+const LIFT: f64 = pow2(500);
 
 /// The shapes fit.
 pub(crate) fn product<T: Scalar>(backend: Backend, a: Matrix<'_, T>, b: Matrix<'_, T>) -> Vec<T> {
@@ -74,23 +76,43 @@ pub(super) fn in_tiles<T: Scalar>(
         operands,
         scales: scales.split_at(m).into(),
         inverses: inverses.split_at(m).into(),
-        grains: Default::default(),
+        facts: None,
         out,
         stride,
         is_first: true,
+        closer_radius: 0.0,
         counts: [0; 2],
         open: Vec::new(),
     };
-    // An entry that the first step sees at all is a cancellation, and needs more digits. Any other has
-    // terms far below its norms, and needs a bound that follows them.
-    let (cancels, is_open) =
+    // An entry that the first step sees at all is a cancellation, and needs more digits. So does a zero or a
+    // tie that more would prove. Any other has terms far below its norms, and needs a bound that follows them.
+    let (needs_digits, is_open) =
         (|tile: &Tile| tile.counts[0], |tile: &Tile| tile.counts[0] + tile.counts[1]);
+    let (unit, depth) = (ScalarUnit::NEW, operands[0].columns());
     if T::IS_SINGLE {
+        block.closer_radius = Offset::estimate(unit, Offset::start(unit), depth)[2];
         block.pass::<Plain>(None, buffer);
-        block.again::<Offset>(cancels, buffer);
+        block.again::<Offset>(needs_digits, buffer);
     } else {
+        block.closer_radius = Deep::estimate(unit, Deep::start(unit), depth)[2];
         block.pass::<Offset>(None, buffer);
-        block.again::<Deep>(cancels, buffer);
+        block.again::<Deep>(needs_digits, buffer);
+    }
+    // A row that is scaled down may lose bits to underflow, which the other's lift would magnify.
+    let can_lift = !T::IS_SINGLE
+        && !block.open.is_empty()
+        && block.scales.iter().zip(operands).all(|(scales, x)| {
+            scales[..x.rows()]
+                .iter()
+                .all(|scale| scale.is_nan() || (1.0 / LIFT..LIFT).contains(scale))
+        });
+    let lifted = |all: [&[f64]; 2], factor: f64| {
+        all.map(|side| Vec::from_iter(side.iter().filter(|_| can_lift).map(|x| x * factor)))
+    };
+    let (scales, inverses) = (lifted(block.scales, LIFT), lifted(block.inverses, 1.0 / LIFT));
+    if can_lift {
+        block.scales = scales.each_ref().map(Vec::as_slice);
+        block.inverses = inverses.each_ref().map(Vec::as_slice);
     }
     block.again::<Running<T>>(is_open, buffer);
     block.finish_singly();
@@ -99,7 +121,7 @@ pub(super) fn in_tiles<T: Scalar>(
 /// A tile with entries that are still open, and so NaN.
 struct Tile {
     corner: [usize; 2],
-    /// Those whose estimate stands out of its radius, and the others, short of any that are not finite.
+    /// Those that need more digits, and the others, short of any that are not finite.
     counts: [usize; 2],
 }
 
@@ -108,11 +130,12 @@ struct Block<'a, T> {
     operands: [Matrix<'a, T>; 2],
     scales: [&'a [f64]; 2],
     inverses: [&'a [f64]; 2],
-    /// For each scaled row, a power of two that divides its elements, or NaN until that is needed.
-    grains: [Vec<f64>; 2],
+    facts: Option<[Vec<Facts>; 2]>,
     out: &'a mut [T],
     stride: usize,
     is_first: bool,
+    /// That of the step with more digits.
+    closer_radius: f64,
     /// Those of the current tile.
     counts: [usize; 2],
     open: Vec<Tile>,
@@ -134,7 +157,7 @@ impl<T: Scalar> Block<'_, T> {
     }
 
     fn finish_singly(self) {
-        let Self { backend, operands, scales, out, stride, open, .. } = self;
+        let Self { backend, operands, scales, out, stride, open, facts, .. } = self;
         let [m, n] = operands.map(|x| x.rows());
         let mut fill = |at: [usize; 2], value: &dyn Fn() -> T| {
             let slot = &mut out[at[0] * stride + at[1]];
@@ -143,12 +166,27 @@ impl<T: Scalar> Block<'_, T> {
             }
         };
         let is_finite = |side: usize, row: usize| !scales[side][row].is_nan();
+        let depth = operands[0].columns();
+        let entry = |at: [usize; 2]| {
+            let overlap = facts.as_ref().map(|[a, b]| a[at[0]].overlap(&b[at[1]]));
+            let Some(overlap) = overlap.filter(|overlap| 4 * overlap.terms(depth) < depth) else {
+                return dots::entry(backend, operands, at);
+            };
+            let terms = overlap
+                .positions(depth)
+                .map(|term| [0, 1].map(|side| operands[side].get(at[side], term)));
+            // One of the terms that are left out may be the +0.0 that decides the sign of a zero.
+            dots::total(
+                backend,
+                terms.chain([[T::one(), dots::zero_of(dots::terms(operands, at))]]),
+            )
+        };
         for Tile { corner: [top, left], .. } in open {
             for row in (top..m.min(top + TILE_ROWS)).filter(|&row| is_finite(0, row)) {
                 for column in
                     (left..n.min(left + MOST_TILE_COLUMNS)).filter(|&column| is_finite(1, column))
                 {
-                    fill([row, column], &|| dots::entry(backend, operands, [row, column]));
+                    fill([row, column], &|| entry([row, column]));
                 }
             }
         }
@@ -165,52 +203,72 @@ impl<T: Scalar> Block<'_, T> {
         }
     }
 
-    fn grain(&mut self, side: usize, row: usize) -> f64 {
-        let rows = self.operands[side];
-        self.grains[side].resize(rows.rows(), f64::NAN);
-        if self.grains[side][row].is_nan() {
-            let mut least = f64::MAX;
-            let mut add = |x: &[T]| least = least.min(self.backend.run(Grain(x)));
-            if rows.lines_are_rows {
-                add(rows.line(row));
-            } else {
-                dots::in_chunks(rows.row(row).map(|x| [x; 2]), |x, _, _| add(x));
+    /// The float nearest to the scaled `sum`, if that is settled, also below the normal range.
+    fn unscaled(&self, at: [usize; 2], sum: Estimate) -> Option<T> {
+        let shift = exponent(self.inverses[0][at[0]]) + exponent(self.inverses[1][at[1]]);
+        let Estimate { high, low, radius } = sum;
+        if T::IS_SINGLE {
+            return Estimate {
+                high: ldexp(high, shift),
+                low: ldexp(low, shift),
+                radius: ldexp(radius, shift),
             }
-            self.grains[side][row] = (least * self.scales[side][row]).min(1.0);
+            .rounded();
         }
-        self.grains[side][row]
+        // Above this the floats are as far apart as the subnormal results, and adding it rounds as they do.
+        let least_normal = ldexp(1.0, -1022 - shift).copysign(high);
+        let is_signed = sum.is_within(high.abs() / 2.0);
+        let result = if high.abs() >= least_normal.abs() {
+            sum.rounded::<f64>().filter(|x| x.is_normal() && x.abs() > least_normal.abs())?
+        } else if least_normal.is_finite() && least_normal.is_normal() && is_signed {
+            (sum.plus(least_normal).rounded::<f64>()? - least_normal).copysign(high)
+        } else {
+            return None;
+        };
+        Some(T::narrow(ldexp(result, shift)))
     }
 
     /// Every step only adds and rounds, so its parts are multiples of any power of two that divides all
     /// terms. A radius below that is none at all, which settles a zero or a tie.
-    fn exactly(&mut self, at: [usize; 2], sum: Estimate) -> Option<T> {
-        let is_coarse = |x: f64| x == 0.0 || lowest_place(x) > exponent(sum.radius);
-        let is_exact = is_coarse(sum.low)
-            && is_coarse(sum.high)
-            && sum.is_within(self.grain(0, at[0]) * self.grain(1, at[1]));
-        let Estimate { high, low, .. } = is_exact.then_some(sum)?.normalised();
-        if high == 0.0 {
-            return Some(dots::zero_of(dots::terms(self.operands, at)));
-        }
-        let inverses = [self.inverses[0][at[0]], self.inverses[1][at[1]]];
-        let unscaled = |x: f64| x * inverses[0] * inverses[1];
-        if T::IS_SINGLE {
-            return Estimate { high: unscaled(high), low: unscaled(low), radius: 0.0 }.rounded();
-        }
-        let least = (high * inverses[0]).abs().min(unscaled(high).abs());
-        (least > f64::MIN_POSITIVE).then(|| T::narrow(unscaled(high)))
-    }
-
     #[inline(never)]
     fn take_open(&mut self, at: [usize; 2], sum: Estimate) {
-        let index = at[0] * self.stride + at[1];
-        if self.is_first || self.out[index].is_nan() {
-            let is_finite = !(self.scales[0][at[0]] + self.scales[1][at[1]]).is_nan();
-            let result = is_finite.then(|| self.exactly(at, sum)).flatten();
-            self.out[index] = result.unwrap_or(T::nan());
-            let is_unseen = (sum.high + sum.low).abs() < 4.0 * sum.radius;
-            self.counts[usize::from(is_unseen)] += usize::from(is_finite && result.is_none());
+        let (index, scales) =
+            (at[0] * self.stride + at[1], [self.scales[0][at[0]], self.scales[1][at[1]]]);
+        if !self.is_first && !self.out[index].is_nan() {
+            return;
         }
+        self.out[index] = T::nan();
+        if (scales[0] + scales[1]).is_nan() {
+            return;
+        }
+        let is_seen = (sum.high + sum.low).abs() >= 4.0 * sum.radius;
+        // Random data has such an entry now and then, which is not worth reading the operands again.
+        let is_stray = is_seen
+            && self.facts.is_none()
+            && (self.open.len() + self.counts[0]) * 64 < self.operands[0].rows();
+        if is_stray {
+            self.counts[0] += 1;
+            return;
+        }
+        let (backend, operands) = (self.backend, self.operands);
+        let [a, b] =
+            self.facts.get_or_insert_with(|| operands.map(|rows| Facts::of_all(backend, rows)));
+        let (a, b) = (&a[at[0]], &b[at[1]]);
+        let grain = (a.grain * scales[0]).min(LIFT) * (b.grain * scales[1]).min(LIFT);
+        let sum = Estimate {
+            radius: if sum.is_within(grain) { 0.0 } else { sum.radius },
+            ..sum.normalised()
+        };
+        let result = if sum.high == 0.0 && sum.radius == 0.0 || a.overlap(b).is_empty() {
+            Some(dots::zero_of(dots::terms(operands, at)))
+        } else {
+            (sum.is_within(sum.high.abs() * f64::from(f32::EPSILON)))
+                .then(|| self.unscaled(at, sum))
+                .flatten()
+        };
+        self.out[index] = result.unwrap_or(T::nan());
+        let needs_digits = is_seen || 2.0 * self.closer_radius < grain;
+        self.counts[usize::from(!needs_digits)] += usize::from(result.is_none());
     }
 }
 

@@ -7,6 +7,7 @@
 pub(crate) mod apply;
 mod dots;
 pub(crate) mod exact;
+mod facts;
 mod scales;
 pub(crate) mod sparse;
 mod steps;

@@ -220,23 +220,15 @@ impl<T: Scalar> Step for Triple<T> {
     #[inline(always)]
     fn step<U: Unit>(unit: U, state: State<U>, a: [U::V; 2], b: [U::V; 2]) -> State<U> {
         let ([first, slack, second, third], p) = (state, a[0] * b[0]);
-        let (first, r) = balanced_two_sum(unit, first, p);
-        let (mut second, mut left) = balanced_two_sum(unit, second, r);
+        let (first, r) = unit.two_sum(first, p);
+        let (mut second, mut left) = unit.two_sum(second, r);
         if !T::IS_SINGLE {
             let more;
-            (second, more) = balanced_two_sum(unit, second, unit.product_minus(a[0], b[0], p));
+            (second, more) = unit.two_sum(second, unit.product_minus(a[0], b[0], p));
             left = left + more;
         }
         [first, slack + unit.magnitude(left), second, third + left]
     }
-}
-
-/// With half of its operations on the spare pipes.
-#[inline(always)]
-fn balanced_two_sum<U: Unit>(unit: U, a: U::V, b: U::V) -> (U::V, U::V) {
-    let sum = a + b;
-    let b_taken = sum - a;
-    (sum, unit.spare_sub(a, unit.spare_sub(sum, b_taken)) + unit.spare_sub(b, b_taken))
 }
 
 impl<T: Scalar> Bounding for Triple<T> {

@@ -3,16 +3,18 @@
 //! Each term is split at a grid that is coarse enough for the high parts to add up exactly in any order.
 //! What is left of it is below the grid, so the sums of those low parts lose little, and mostly nothing.
 //! Then only two plain running totals go from window to window; all else is done for many at once.
+//! With [`Care::ThirdPart`] the low parts are split in the same way, and there are three.
 #![allow(
     clippy::needless_range_loop,
     reason = "with an index, the compiler keeps the vectors in registers"
 )]
 
-use super::results::{Columns, LONGEST, Sums, finish};
+use super::results::{Care, Columns, LONGEST, Sums, finish};
 use super::windows::{FACTORS, Windows};
 use crate::Scalar;
 use crate::eft::two_sum;
 use crate::reduce::base::backend::AnyWidth;
+use crate::reduce::base::doubles::Vector;
 use crate::reduce::base::prefetch::prefetch;
 use crate::reduce::exact::estimate::Estimate;
 use crate::scalar::{exponent, pow2};
@@ -24,6 +26,7 @@ pub(super) struct Block<'a, T, const N: usize, const IS_SLIDING: bool> {
     pub windows: Windows<'a, T>,
     pub first: usize,
     pub len: usize,
+    pub care: Care,
     pub sums: &'a mut Sums<N>,
     pub outputs: &'a mut [T; LONGEST],
 }
@@ -54,6 +57,13 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> AnyWidth for Block<'_, T
             },
             [0.0; N],
         );
+        if self.sums.rest != 0.0 {
+            let sum = self.sums.of[0].normalised();
+            let (low, rest) = two_sum(sum.low, self.sums.rest);
+            (self.sums.of[0], self.sums.rest) = (Estimate { low, ..sum }, rest);
+        }
+        let has_third_part = N == 1 && self.care == Care::ThirdPart;
+        let mut left = core::mem::take(&mut self.sums.rest);
         let changed = if IS_SLIDING { 2 * self.len.min(self.windows.len) } else { self.len } as f64;
         for (index, (a, b)) in FACTORS.into_iter().enumerate().take(N) {
             let sum = self.sums.of[index].normalised();
@@ -61,12 +71,22 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> AnyWidth for Block<'_, T
                 offset_above(sum.high.abs() + changed * largest[a] * b.map_or(1.0, |b| largest[b]));
             let high = (sum.high + offsets[index]) - offsets[index];
             let (low, lost) = two_sum(sum.high - high, sum.low);
-            self.sums.of[index] = Estimate { high, low, radius: sum.radius + lost.abs() };
+            self.sums.of[index] = Estimate { high, low, radius: sum.radius };
+            if has_third_part {
+                left = self.start_third_part(offsets[0] * FINE, [left, lost]);
+            } else {
+                left = left.abs() + lost.abs();
+            }
+            self.sums.of[index].radius += core::mem::take(&mut left);
         }
-        let is_exact = self.split(unit, &offsets, &mut columns);
-        self.add_up(&mut columns);
-        for (sum, offset) in self.sums.of.iter_mut().zip(offsets).filter(|_| !is_exact) {
-            sum.radius += self.len as f64 * FINE * offset * f64::EPSILON;
+        if has_third_part {
+            self.sum_in_three_parts(unit, offsets[0], &mut columns);
+        } else {
+            let is_exact = self.split(unit, &offsets, &mut columns);
+            self.add_up(&mut columns);
+            for (sum, offset) in self.sums.of.iter_mut().zip(offsets).filter(|_| !is_exact) {
+                sum.radius += self.len as f64 * FINE * offset * f64::EPSILON;
+            }
         }
         let outputs = &mut self.outputs[..self.len];
         finish::<T, U, N, IS_SLIDING>(
@@ -75,6 +95,7 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> AnyWidth for Block<'_, T
             self.first,
             self.sums,
             &mut columns,
+            self.care,
             outputs,
         );
         self.len
@@ -181,6 +202,76 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDI
             }
         }
         N == 1 && !unit.has_any_bit(finer, f64::from_bits(u64::MAX >> 1))
+    }
+
+    /// Moves to the third part what the low one has below the grid of `fine`, and the `others` that are as
+    /// small. Returns the size of what is lost.
+    #[inline(always)]
+    fn start_third_part(&mut self, fine: f64, others: [f64; 2]) -> f64 {
+        let low = self.sums.of[0].low;
+        self.sums.of[0].low = (low + fine) - fine;
+        let mut third = Estimate::exact(low - self.sums.of[0].low);
+        for other in others {
+            let is_small = other.abs() <= fine * f64::EPSILON;
+            third = if is_small {
+                third.plus(other)
+            } else {
+                Estimate { radius: third.radius + other.abs(), ..third }
+            };
+        }
+        self.sums.rest = third.high;
+        third.radius + third.low.abs()
+    }
+
+    /// Leaves in the column an estimate of each window's sum.
+    #[inline(always)]
+    fn sum_in_three_parts<U: Unit<Float = f64>>(
+        &mut self,
+        unit: U,
+        offset: f64,
+        columns: &mut Columns<N>,
+    ) {
+        let [coarse, fine, finest] =
+            [unit.splat(offset), unit.splat(offset * FINE), unit.splat(offset * FINE * FINE)];
+        let ([new, old], start) = (self.elements(), unit.splat(self.sums.rest));
+        let mut finer = ((start + finest) - finest) - start;
+        for at in (0..self.len.min(LONGEST)).step_by(U::WIDTH) {
+            let mut changes = [unit.splat(0.0); 4];
+            for (elements, sign) in
+                [(new, 1.0), (old, -1.0)].into_iter().take(1 + usize::from(IS_SLIDING))
+            {
+                let (x, gap) = self.shifted(unit, elements, at);
+                let [high, low] = parts(unit, x, 0, coarse);
+                let [low, rest] = parts(unit, [low; 2], 0, fine);
+                finer = unit.flag_bits(finer, ((rest + finest) - finest) - rest);
+                for (change, part) in changes.iter_mut().zip([high, low, rest, gap]) {
+                    *change = unit.product_plus(part, unit.splat(sign), *change);
+                }
+            }
+            unit.store(changes[0], &mut columns.parts[0][0][at..]);
+            unit.store(changes[1], &mut columns.parts[0][1][at..]);
+            unit.store(changes[2], &mut columns.radii[0][at..]);
+            unit.store(changes[3], &mut columns.gaps[at..]);
+        }
+        if unit.has_any_bit(finer, f64::from_bits(u64::MAX >> 1)) {
+            self.sums.of[0].radius += self.len as f64 * FINE * FINE * offset * f64::EPSILON;
+        }
+        self.add_up(columns);
+        self.sums.rest =
+            columns.radii[0][..self.len].iter_mut().fold(self.sums.rest, |sum, change| {
+                *change += sum;
+                *change
+            });
+        for at in (0..self.len.min(LONGEST)).step_by(U::WIDTH) {
+            let [high, low] = &mut columns.parts[0];
+            let two_parts =
+                [unit.load(&high[at..]), unit.load(&low[at..]), unit.splat(self.sums.of[0].radius)];
+            let rest = Vector(unit, unit.load(&columns.radii[0][at..]));
+            let sum = Estimate::of_lanes(unit, two_parts).normalised().plus(rest);
+            unit.store(sum.high.1, &mut high[at..]);
+            unit.store(sum.low.1, &mut low[at..]);
+            unit.store(sum.radius.1, &mut columns.radii[0][at..]);
+        }
     }
 
     #[inline(always)]

@@ -53,7 +53,7 @@ impl<T: Scalar, const N: usize> ExactSums<T, N> {
     pub fn of_window(&mut self, windows: &Windows<'_, T>, index: usize) -> (T, Sums<N>) {
         self.catch_up(windows.slices, windows.range(index));
         let (count, gaps) = (self.window.len() as u64 - self.gaps, self.gaps as f64);
-        let mut sums = Sums { of: [Estimate::UNKNOWN; N], gaps, shifts: [0.0; 2] };
+        let mut sums = Sums { of: [Estimate::UNKNOWN; N], rest: 0.0, gaps, shifts: [0.0; 2] };
         let values = self.sums.each_ref().map(|sum| sum.value().ok());
         let finite = values
             .iter()
@@ -79,6 +79,12 @@ impl<T: Scalar, const N: usize> ExactSums<T, N> {
             }
         };
         (output, sums)
+    }
+
+    /// The first sum, if a term of it is not finite.
+    pub fn special(&self) -> Option<T> {
+        let has_special = self.sums[0].has_special();
+        (self.gaps > 0).then(T::nan).or_else(|| has_special.then(|| self.sums[0].total()))
     }
 
     fn catch_up(&mut self, slices: [&[T]; 2], window: Range<usize>) {

@@ -4,12 +4,17 @@ use core::iter::FusedIterator;
 
 use super::block::Block;
 use super::lagging::{ExactSums, Stretch};
-use super::results::{LONGEST, OPEN, Sums};
+use super::results::{Care, LONGEST, OPEN, Sums};
 use super::windows::{Statistic, Windows};
 use crate::reduce::exact::estimate::Estimate;
+use crate::reduce::exact::grain::Grain;
 use crate::{Backend, Scalar};
 
 const LEAST_ON_VECTORS: usize = 16;
+/// A window that was left open gets so many after it more care.
+const CAREFUL_WINDOWS: usize = 1 << 14;
+/// Finding the grains of longer windows than this would take longer than their block.
+const LONGEST_GRAINED: usize = 8 * LONGEST;
 
 #[derive(Clone)]
 pub(super) struct Outputs<'a, T, const N: usize> {
@@ -22,6 +27,10 @@ pub(super) struct Outputs<'a, T, const N: usize> {
     sums: Sums<N>,
     /// The window after the last that needed the exact sums.
     renewed: usize,
+    /// The first window that needs no more than the usual care.
+    careful_until: usize,
+    /// A growing sum, once a term that is not finite has come.
+    special: Option<T>,
     exact: ExactSums<T, N>,
     stretches: [Stretch; 2],
 }
@@ -35,8 +44,10 @@ pub(super) fn iterate<'a, T: Scalar, const N: usize>(
         block: [T::zero(); LONGEST],
         first: 0,
         end: 0,
-        sums: Sums { of: [Estimate::default(); N], gaps: 0.0, shifts: [0.0; 2] },
+        sums: Sums { of: [Estimate::default(); N], rest: 0.0, gaps: 0.0, shifts: [0.0; 2] },
         renewed: 0,
+        careful_until: 0,
+        special: None,
         exact: ExactSums::new(),
         stretches: Default::default(),
     };
@@ -49,12 +60,17 @@ pub(super) fn iterate<'a, T: Scalar, const N: usize>(
 impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
     /// The next output, which is open.
     pub fn work_out<const IS_SLIDING: bool>(&mut self, index: usize) -> T {
+        if let Some(special) = self.special.filter(|_| !IS_SLIDING) {
+            return self.after_special(special, index);
+        }
         if index == self.end && (index > 0 || !IS_SLIDING) {
             // What follows an exact output is thrown away, so hard data gets short blocks.
             let len =
                 (2 * (index - self.renewed)).clamp(1, LONGEST).min(self.windows.count() - index);
+            let care = self.care(index, len);
             let Self { windows, ref mut sums, block: ref mut outputs, .. } = *self;
-            let block = Block::<T, N, IS_SLIDING> { windows, first: index, len, sums, outputs };
+            let block =
+                Block::<T, N, IS_SLIDING> { windows, first: index, len, care, sums, outputs };
             self.first = index;
             let backend =
                 if len < LEAST_ON_VECTORS { Backend::PORTABLE } else { Backend::detect() };
@@ -62,6 +78,10 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
             if self.block[0] != T::narrow(OPEN) {
                 return self.block[0];
             }
+        }
+        // The first window is always worked out exactly, and so is one with an infinity.
+        if index > 0 && self.sums.of[0].high.is_finite() {
+            self.careful_until = index + CAREFUL_WINDOWS;
         }
         if N > 1
             && index > 0
@@ -72,7 +92,34 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
         let output;
         (output, self.sums) = self.exact.of_window(&self.windows, index);
         (self.end, self.renewed) = (index + 1, index + 1);
+        self.special = (!IS_SLIDING).then(|| self.exact.special()).flatten();
         output
+    }
+
+    /// No finite term changes a growing sum that is `special`, so plain additions will do.
+    fn after_special(&mut self, mut special: T, index: usize) -> T {
+        if index == self.end {
+            let terms = &self.windows.slices[0][index..];
+            for (output, &term) in self.block.iter_mut().zip(terms) {
+                special = if term.is_finite() { special } else { special + term };
+                *output = if special.is_nan() { T::nan() } else { special };
+            }
+            (self.first, self.end, self.special) = (index, index + LONGEST, Some(special));
+        }
+        self.block[index - self.first]
+    }
+
+    /// For the block of `len` windows from `first`.
+    fn care(&self, first: usize, len: usize) -> Care {
+        let Windows { slices, len: window, .. } = self.windows;
+        let grain = |x: &[T]| Backend::detect().run(Grain(&x[first..first + len + window - 1]));
+        match N {
+            _ if first >= self.careful_until => Care::Usual,
+            1 => Care::ThirdPart,
+            _ if window > LONGEST_GRAINED => Care::Usual,
+            2 => Care::Grains([grain(slices[0]); 2]),
+            _ => Care::Grains(slices.map(grain)),
+        }
     }
 
     /// No radius settles a zero, and constant stretches are common.

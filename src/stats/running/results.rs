@@ -18,6 +18,8 @@ pub(super) const OPEN: f64 = f64::INFINITY;
 #[derive(Clone, Copy)]
 pub(super) struct Sums<const N: usize> {
     pub of: [Estimate; N],
+    /// A third part of the first sum, which only a close block has.
+    pub rest: f64,
     pub gaps: f64,
     pub shifts: [f64; 2],
 }
@@ -30,6 +32,17 @@ pub(super) struct Columns<const N: usize> {
     pub radii: [[f64; LONGEST]; N],
 }
 
+/// What a block does beyond the usual, after windows that were left open. Those are mostly zeros, or sums
+/// that cancel down to the last bits of their terms.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Care {
+    Usual,
+    /// The plain sums have a third part. Their column holds estimates with radii of their own.
+    ThirdPart,
+    /// Every element of each slice is a multiple of this, and so every comoment of two of them.
+    Grains([f64; 2]),
+}
+
 /// Fills `outputs`, those from the window `first` on. It works in short loops, so that the CPU sees
 /// several windows at once in each long chain of operations.
 #[inline(always)]
@@ -39,10 +52,17 @@ pub(super) fn finish<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_S
     first: usize,
     last_sums: &Sums<N>,
     columns: &mut Columns<N>,
+    care: Care,
     outputs: &mut [T],
 ) {
-    let mut sheet =
-        Sheet::<T, U, N, IS_SLIDING> { unit, windows, last_sums, columns, len: outputs.len() };
+    let mut sheet = Sheet::<T, U, N, IS_SLIDING> {
+        unit,
+        windows,
+        last_sums,
+        columns,
+        len: outputs.len(),
+        has_radii: care == Care::ThirdPart,
+    };
     let is_sum = N == 1 && (!IS_SLIDING || windows.statistic == Statistic::Sum);
     let is_correlation = N > 2 && windows.statistic == Statistic::Correlation;
     if N > 1 {
@@ -51,6 +71,10 @@ pub(super) fn finish<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_S
             2 => &[[1, 0, 0]],
             _ => &[[4, 0, 2]],
         });
+    }
+    let mut zeros = None;
+    if let (2.., Care::Grains(grains)) = (N, care) {
+        sheet.find_zeros(grains, is_correlation, zeros.insert([OPEN; LONGEST]));
     }
     if is_correlation {
         sheet.multiply_spreads();
@@ -70,6 +94,9 @@ pub(super) fn finish<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_S
             outputs,
         );
     }
+    for (output, &known) in outputs.iter_mut().zip(zeros.as_ref().map_or(&[][..], |zeros| zeros)) {
+        *output = if *output == T::narrow(OPEN) { T::narrow(known) } else { *output };
+    }
 }
 
 /// The columns while they turn into the statistic, which ends in the last.
@@ -79,6 +106,8 @@ struct Sheet<'a, T, U, const N: usize, const IS_SLIDING: bool> {
     last_sums: &'a Sums<N>,
     columns: &'a mut Columns<N>,
     len: usize,
+    /// Whether the plain sums have radii of their own.
+    has_radii: bool,
 }
 
 impl<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_SLIDING: bool>
@@ -93,6 +122,28 @@ impl<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_SLIDING: bool>
                     - self.sum(x, at) * self.sum(y, at);
                 self.store(comoment, products, at);
             }
+        }
+    }
+
+    /// Sets the results of the windows in which a comoment is below its grain, and so exactly zero.
+    #[inline(always)]
+    fn find_zeros(&self, [x, y]: [f64; 2], is_correlation: bool, results: &mut [f64; LONGEST]) {
+        let unit = self.unit;
+        let [zero, open, undefined] = [unit.splat(0.0), unit.splat(OPEN), unit.splat(f64::NAN)];
+        for at in self.starts() {
+            let is_zero = self.stored(N - 1, at).is_surely_below(x * y);
+            let mut result = unit.select(is_zero, zero, open);
+            if is_correlation {
+                let [first, second] = [self.stored(1, at), self.stored(3 % N, at)];
+                result = unit.select(
+                    first.is_surely_not_zero() & second.is_surely_not_zero(),
+                    result,
+                    open,
+                );
+                let is_constant = first.is_surely_below(x * x) | second.is_surely_below(y * y);
+                result = unit.select(is_constant, undefined, result);
+            }
+            unit.store(result, &mut results[at..]);
         }
     }
 
@@ -139,7 +190,7 @@ impl<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_SLIDING: bool>
     #[inline(always)]
     fn adds_up_plainly(&self, outputs: &mut [T]) -> bool {
         let (unit, Sums { of: sums, gaps, .. }) = (self.unit, self.last_sums);
-        if T::IS_SINGLE || sums[0].radius != 0.0 {
+        if T::IS_SINGLE || sums[0].radius != 0.0 || self.has_radii {
             return false;
         }
         let (mut least, mut most_gaps) = (unit.splat(1.0), unit.splat(*gaps));
@@ -214,6 +265,9 @@ impl<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_SLIDING: bool>
     /// A column that still holds its sums, which share the radius of the last.
     #[inline(always)]
     fn sum(&self, column: usize, at: usize) -> Estimate<Vector<U>> {
+        if N == 1 && self.has_radii {
+            return self.stored(column, at);
+        }
         self.with_radius(column, at, self.unit.splat(self.last_sums.of[column].radius))
     }
 

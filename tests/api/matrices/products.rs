@@ -8,6 +8,7 @@ use crate::common::*;
 
 test_both_widths!(
     every_entry_is_the_exact_dot,
+    zeros_ties_and_tiny_entries_are_the_exact_dot,
     order_and_partition_change_no_bit,
     twofolds_follow_the_plain_loop
 );
@@ -47,6 +48,37 @@ fn every_entry_is_the_exact_dot<T: Scalar>() {
             for layout in 0..4 {
                 let got = backend.exact_product(a.views()[layout / 2], b.views()[layout % 2]);
                 assert_entries(&got, &expected, (kind, shape, backend, layout));
+            }
+        }
+    }
+}
+
+/// The scales take the entries through the subnormals.
+fn zeros_ties_and_tiny_entries_are_the_exact_dot<T: Scalar>() {
+    type Entry = fn(usize, usize) -> f64;
+    let walsh: Entry = |i, j| if (i & j).count_ones() % 2 == 0 { 0.1 } else { -0.1 };
+    let bell: Entry =
+        |i, j| (-(i.abs_diff(j) as f64).powi(2)).exp() * if j % 3 == 0 { -1.0 } else { 1.0 };
+    let sparse: Entry =
+        |i, j| [-0.0, -0.0, 0.0, -0.0, -0.0, 1.0 / (1 + i) as f64][(i * j + j) % 23 % 6];
+    let negative_zeros: Entry = |i, j| if i == j { -0.3 } else { -0.0 };
+    let ties: Entry =
+        |i, j| [1.0, f64::EPSILON / 2.0, f64::from(f32::EPSILON) / 2.0, 0.0, 0.0][(i + j * j) % 5];
+    let ones: Entry = |i, j| f64::from(u8::from((i + j) % 31 < 2));
+    let pairs =
+        [[walsh; 2], [bell; 2], [sparse; 2], [negative_zeros, ones], [ties, ones], [bell, walsh]];
+    let half = exponent_range::<T>().0 / 2;
+    for (index, entries) in pairs.into_iter().enumerate() {
+        for (depth, exponent) in
+            [(64, 0), (300, 0), (64, half + 25), (64, half + 2), (64, half + 60), (64, -half - 40)]
+        {
+            let scaled = |x: f64| float::<T>(x * f64::from(exponent).exp2());
+            let a = Dense::new(64, depth, |i, j| scaled(entries[0](i, j)));
+            let b = Dense::new(depth, 64, |i, j| scaled(entries[1](i, j)));
+            let expected = Dense::new(64, 64, |i, j| dot(a.row(i), b.column(j))).by_rows;
+            for (backend, layout) in Backend::available().flat_map(|on| [(on, 0), (on, 1)]) {
+                let got = backend.exact_product(a.views()[layout], b.views()[layout]);
+                assert_entries(&got, &expected, (index, depth, exponent, backend, layout));
             }
         }
     }

@@ -125,7 +125,7 @@ fn a_programs_dependency_is_searched_and_an_interrupt_leaves_a_report() {
     assert!((0..6000).any(|_| (std::thread::sleep(Duration::from_millis(20)), scratch.exists()).1));
     std::thread::sleep(Duration::from_secs(1));
     std::process::Command::new("sh")
-        .args(["-c", &format!("kill -INT {}", child.id())])
+        .args(["-c", &format!("kill -TERM {}", child.id())])
         .status()
         .unwrap();
     Run::from(child.wait_with_output().unwrap()).expect(130, &["`annuity` has", "cut short"]);

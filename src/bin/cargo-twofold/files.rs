@@ -24,3 +24,11 @@ pub fn normalised(path: &Path) -> PathBuf {
         path
     })
 }
+
+/// Or cargo would build it again.
+pub fn write_if_changed(path: &Path, text: &str) -> Result<()> {
+    if fs::read_to_string(path).ok().as_deref() != Some(text) {
+        fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    Ok(())
+}

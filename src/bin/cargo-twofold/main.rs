@@ -78,7 +78,7 @@ fn track(options: &Options) -> Result<ExitCode> {
     let mut policy = judge::policy::Policy::new(options, &workspace, baseline.as_ref())?;
     let is_search = options.action == Action::Search;
     if is_search {
-        policy.fall_back_on(search::default_limits());
+        policy.fall_back_on(judge::search::default_limits());
     }
     let plan = Plan::new(options, &workspace, policy.rules())?;
     canary::check(&plan)?;

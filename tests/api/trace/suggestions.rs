@@ -321,6 +321,10 @@ fn random_formulas_on_extreme_operands_get_only_real_gains() {
             Vec::from_iter(program.fixes().into_iter().filter(|fix| !fix.replacements.is_empty()));
         for fix in &formulas {
             let exact = trace.replay(y, 5000);
+            // MPFR's exponent has 30 bits, so it cannot tell what `exp(-4e12).ln()` is.
+            if !exact.is_finite() && program.steps.iter().any(|step| step.0 == Op::Exp) {
+                continue;
+            }
             let [before, after] = [None, Some(fix)]
                 .map(|fix| Twofold::measured(program.result(fix), &exact).correct_digits());
             let is_true =

@@ -2,8 +2,19 @@
 
 use serde::Serialize;
 
+use crate::protocol::kinds::{Limit, LimitKind, Limits};
 use crate::run::journal::Place;
 use crate::run::witness::Witness;
+
+/// The relative errors of an `f64` and an `f32` that have lost half of their digits.
+pub const HALF_THE_DIGITS: [f64; 2] = [1e-8, 3e-4];
+
+/// For results that have no other budget.
+pub fn default_limits() -> Limits {
+    let [general, single] =
+        HALF_THE_DIGITS.map(|limit| vec![Limit { kind: LimitKind::Relative, limit }]);
+    Limits { general, single }
+}
 
 #[derive(Serialize)]
 pub struct Summary {

@@ -10,6 +10,7 @@ use super::harness::Example;
 use super::hunt::examiner::{BRANCH, Fault, MOST_OPERATIONS, correct_digits, request};
 use super::hunt::worker::Worker;
 use super::hunt::{Finding, Hunt};
+use crate::judge::search::HALF_THE_DIGITS;
 use crate::protocol::blame::Accuracy;
 use crate::protocol::probe::{Call, Mode};
 use crate::protocol::record::{Place, Record};
@@ -122,7 +123,7 @@ impl Recorder<'_> {
         let (call, imports) = case.written(&fault.point);
         let accessor = &case.accessors[output.label.accessor as usize];
         let (is_single, correct_digits) = (output.is_single, correct_digits(output));
-        let half_the_digits = super::HALF_THE_DIGITS[usize::from(is_single)] * output.exact.abs();
+        let half_the_digits = HALF_THE_DIGITS[usize::from(is_single)] * output.exact.abs();
         Witness {
             name: self.hunt.subjects[case.subject].name.clone(),
             is_in_example: self.hunt.subjects[case.subject].example.is_some(),

@@ -27,19 +27,8 @@ use crate::build::workspace::Workspace;
 use crate::judge::search::{Counts, NotCalled, Searched, Summary};
 use crate::judge::{Findings, Status};
 use crate::options::Options;
-use crate::protocol::kinds::{Limit, LimitKind, Limits};
 use crate::run::Run;
 use crate::system;
-
-/// The relative errors of an `f64` and an `f32` that have lost half of their digits.
-const HALF_THE_DIGITS: [f64; 2] = [1e-8, 3e-4];
-
-/// For results that have no other budget.
-pub fn default_limits() -> Limits {
-    let [general, single] =
-        HALF_THE_DIGITS.map(|limit| vec![Limit { kind: LimitKind::Relative, limit }]);
-    Limits { general, single }
-}
 
 /// One run for each finding, and what else there is to say.
 pub fn run(options: &Options, workspace: &Workspace, plan: &Plan) -> Result<(Vec<Run>, Summary)> {

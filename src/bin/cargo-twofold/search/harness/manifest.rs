@@ -10,6 +10,7 @@ use cargo_metadata::{Dependency, DependencyKind, Metadata, Package, Target, Targ
 use serde_json::{Value, json};
 
 use crate::build::workspace::{self, Workspace};
+use crate::files::write_if_changed;
 use crate::options::Options;
 
 pub const NAME: &str = "twofold-search";
@@ -164,7 +165,7 @@ impl<'a> Manifest<'a> {
             table("dependencies", self.dependencies.iter().collect()),
             String::from_iter(patches),
         );
-        super::write_if_changed(&self.folder.join("Cargo.toml"), &text)
+        write_if_changed(&self.folder.join("Cargo.toml"), &text)
     }
 
     /// The harness has a lock file of its own, so the user's can be neither changed nor enforced.

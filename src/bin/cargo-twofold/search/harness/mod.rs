@@ -16,6 +16,7 @@ use cargo_metadata::diagnostic::{Diagnostic, DiagnosticLevel, DiagnosticSpan};
 use self::manifest::{Manifest, NAME};
 use super::cases::{Case, Obstacle, Subject};
 use crate::build::plan::Plan;
+use crate::files::write_if_changed;
 use crate::system;
 
 const SUPPORT: &str = include_str!("support.rs");
@@ -35,14 +36,6 @@ pub struct Harness {
     pub executable: PathBuf,
     /// The cases that the compiler refused, by their indices.
     pub refused: BTreeMap<usize, Obstacle>,
-}
-
-/// Or cargo would build it again.
-fn write_if_changed(path: &Path, text: &str) -> Result<()> {
-    if fs::read_to_string(path).ok().as_deref() != Some(text) {
-        fs::write(path, text).with_context(|| format!("cannot write {}", path.display()))?;
-    }
-    Ok(())
 }
 
 impl Example {

@@ -42,7 +42,7 @@ use crate::scalar::least_subnormal;
 /// ```
 /// use twofold::prelude::*;
 ///
-/// let angles = [1e-9, 2e-9];
+/// let angles = [1e-9_f64, 2e-9];
 /// let followed: Tf64 = angles.iter().twofold().map(|x| 1.0 - x.cos()).sum();
 /// assert_eq!(followed.correct_digits(), 0);
 ///

@@ -337,14 +337,19 @@ impl<T: Scalar, S: Simd, V: SimdFloat<S, Element = T::Element>> Unit for VectorU
     }
 }
 
+/// One float at a time. `FUSED` is for code that is compiled with FMA, which then need not ask the CPU.
 #[derive(Clone, Copy)]
-pub(crate) struct ScalarUnit<T>(pub PhantomData<T>);
+pub(crate) struct ScalarUnit<T, const FUSED: bool = false>(PhantomData<T>);
 
 impl<T> ScalarUnit<T> {
-    pub const NEW: Self = Self(PhantomData);
+    pub const NEW: Self = Self::ANY;
 }
 
-impl<T: Scalar> Unit for ScalarUnit<T> {
+impl<T, const FUSED: bool> ScalarUnit<T, FUSED> {
+    pub const ANY: Self = Self(PhantomData);
+}
+
+impl<T: Scalar, const FUSED: bool> Unit for ScalarUnit<T, FUSED> {
     type Float = T;
     type V = T;
     type Mask = bool;
@@ -374,7 +379,7 @@ impl<T: Scalar> Unit for ScalarUnit<T> {
     }
     #[inline(always)]
     fn product_minus(self, a: T, b: T, c: T) -> T {
-        product_minus(a, b, c)
+        if FUSED { a.mul_add(b, -c) } else { product_minus(a, b, c) }
     }
     #[inline(always)]
     fn magnitude(self, a: T) -> T {

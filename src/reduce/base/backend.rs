@@ -1,7 +1,6 @@
 //! The choice of instruction set.
 
 use core::fmt;
-use core::marker::PhantomData;
 
 use fearless_simd::{Level, Simd, SimdFloatElement};
 
@@ -68,7 +67,7 @@ impl<K: AnyWidth> Vectorised for K {
 
     #[inline(always)]
     fn run_portably(&mut self) -> K::Output {
-        self.run_on(ScalarUnit(PhantomData))
+        self.run_on(ScalarUnit::NEW)
     }
 }
 

@@ -4,7 +4,6 @@
 //! of the lanes is shared too.
 
 use alloc::vec::Vec;
-use core::marker::PhantomData;
 
 use super::method::{Method, Partial, Rigorous};
 use crate::reduce::Backend;
@@ -87,7 +86,7 @@ impl<T: Scalar, const N: usize> AnyWidth for Steps<'_, T, N> {
         let len = self.rounds.first().map_or(0, |round| round[0].len());
         let at = self.add::<U, 2>(unit, 0, len);
         let at = self.add::<U, 1>(unit, at, len);
-        self.add::<_, 1>(ScalarUnit(PhantomData), at, len);
+        self.add::<_, 1>(ScalarUnit::NEW, at, len);
     }
 }
 
@@ -139,7 +138,7 @@ impl<T: Scalar> AnyWidth for Merge<'_, T> {
     #[inline(always)]
     fn run_on<U: Unit<Float = T>>(&mut self, unit: U) {
         let at = self.merge(unit, 0);
-        self.merge(ScalarUnit(PhantomData), at);
+        self.merge(ScalarUnit::NEW, at);
     }
 }
 

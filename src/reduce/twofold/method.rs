@@ -1,6 +1,5 @@
 //! The summation methods. A method is only its step, written once for floats and vectors.
 
-use core::marker::PhantomData;
 use core::ops::{Add, Mul, Sub};
 
 use crate::eft::two_sum;
@@ -258,11 +257,7 @@ pub(crate) fn step_one<M: Method, T: Scalar, I: Term, const N: usize>(
     lane: Partial<T>,
     factors: [I; N],
 ) -> Partial<T> {
-    step_all::<M, _, I, N>(
-        ScalarUnit(PhantomData),
-        lane,
-        factors.each_ref().map(core::slice::from_ref),
-    )
+    step_all::<M, _, I, N>(ScalarUnit::NEW, lane, factors.each_ref().map(core::slice::from_ref))
 }
 
 /// `step_all` for fewer terms. The other lanes get the last one.

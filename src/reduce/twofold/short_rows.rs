@@ -2,8 +2,6 @@
 //!
 //! A vector holds one lane of several rows, so they share the merge of the lanes, which is most of the work.
 
-use core::marker::PhantomData;
-
 use super::method::{Method, Partial, Rigorous};
 use crate::reduce::Backend;
 use crate::reduce::base::backend::AnyWidth;
@@ -79,6 +77,6 @@ impl<T: Scalar, const N: usize> AnyWidth for ShortRows<'_, T, N> {
     #[inline(always)]
     fn run_on<U: Unit<Float = T>>(&mut self, unit: U) {
         let row = self.sum_from(unit, 0);
-        self.sum_from(ScalarUnit(PhantomData), row);
+        self.sum_from(ScalarUnit::NEW, row);
     }
 }

@@ -93,26 +93,26 @@ fn rounds_by_magic<W: Width>(thread: &Thread, op: Op, a: Carried, b: Carried) ->
         && thread.tape.has_just_shifted(a.pair(), shift)
 }
 
-/// [`operate`] for the four operators where nothing is out of the ordinary, which is most
-/// of a program's work. It makes no call, and on `None` it has changed nothing.
+/// [`operate`] for the four operators where nothing is out of the ordinary, which is most of a program's
+/// work. It makes no call, and on `None` it has changed nothing. A test's books are left to the caller.
 #[inline(always)]
-pub fn operate_quickly<W: Width>(
+pub fn operate_quickly<W: Width, const FUSED: bool>(
     thread: &mut Thread,
     op: Op,
     context: Context,
     operands: [Number; 2],
 ) -> Option<Number> {
-    let ([a, b], cause) =
-        ([operands[0].carried, operands[1].carried], Cause::new(context, op as u8));
-    let (here, weight) = (cause.known_id()?, weight_of(op, a, b));
-    let result = Carried::quickly::<W>(op, a, b, weight)?;
-    let (source, amplifier, is_amplified) = heritage::<W, 2>(op, here, &operands, result, weight);
-    if is_amplified || !thread.tape.has_room() {
+    let [a, b] = [operands[0].carried, operands[1].carried];
+    let weight = weight_of(op, a, b);
+    let carried = Carried::quickly::<W, FUSED>(op, a, b, weight)?;
+    let cause = Cause::new(context, op as u8);
+    let (source, amplifier, is_amplified) =
+        heritage::<W, 2>(op, cause.known_id()?, &operands, carried, weight);
+    if is_amplified {
         return None;
     }
-    let stamp = thread.test.consume_quickly(context, &operands)?;
-    thread.tape.push(cause, &operands, result.pair(), width_flag::<W>());
-    Some(thread.tape.claim(Number { carried: result, mark: Mark::new(source, amplifier, stamp) }))
+    let result = Number { carried, mark: Mark::new(source, amplifier, thread.test.stamp()) };
+    thread.tape.record(cause, &operands, result, width_flag::<W>())
 }
 
 /// Notes what went wrong, if anything did, and returns the result if its error is unknown.
@@ -142,13 +142,12 @@ fn unusual<W: Width>(
         let chosen = operands.iter().find(|x| x.carried.value == result.value);
         return Some(chosen.copied().unwrap_or(Number::given(result.value)));
     }
-    let (here, pairs) = (
-        Cause::new(context, op as u8),
-        operands.iter().map(|x| x.carried.pair()).collect::<Vec<_>>(),
-    );
-    let fault = rules::fault(op, W::IS_SINGLE, &pairs, result.pair()).map(cause::fault_of);
+    let here = Cause::new(context, op as u8);
+    let pairs = [0, 1, 2].map(|index| operands[index.min(operands.len() - 1)].carried.pair());
+    let pairs = &pairs[..operands.len()];
+    let fault = rules::fault(op, W::IS_SINGLE, pairs, result.pair()).map(cause::fault_of);
     if let Some((_, event)) = fault.filter(|_| !context.has(Context::TESTING)) {
-        let example = || rules::example(op.name(), &pairs, W::IS_SINGLE);
+        let example = || rules::example(op.name(), pairs, W::IS_SINGLE);
         thread.add_event(event, context, example);
     }
     let (source, fault) = match unknown {
@@ -164,11 +163,11 @@ fn unusual<W: Width>(
 #[cold]
 fn mended<W: Width>(thread: &mut Thread, number: Number) -> Number {
     let number = thread.tape.claim(number);
-    let origin = Cause::of(number.mark.source()).context().near();
+    let origin = || Cause::of(number.mark.source()).context().near();
     let is_wanted = thread
         .course
         .as_ref()
-        .is_some_and(|course| thread.has_flipped || course.mended.contains(&origin));
+        .is_some_and(|course| thread.has_flipped || course.mended.contains(&origin()));
     if is_wanted
         && !number.carried.value.is_finite()
         && let Ok((Settled { exact, radius, .. }, _)) =

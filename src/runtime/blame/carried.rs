@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use twofold::trace::__private::{Carried, Op};
+use twofold::trace::__private::{Carried, Op, cold_path};
 
 use super::cause;
 use crate::protocol::twin::{Number, Width};
@@ -30,7 +30,7 @@ fn shares<W: Width, const N: usize>(
             return (shares.map(|share| share * scale), own);
         }
     };
-    let own = (0..N).fold(whole, |rest, index| rest - parts[index]);
+    let own = whole - parts[1..N].iter().fold(parts[0], |sum, part| sum + part);
     (std::array::from_fn(|index| parts[index].abs()), own.abs())
 }
 
@@ -48,12 +48,12 @@ pub fn heritage<W: Width, const N: usize>(
     weight: f64,
 ) -> (u16, u16, bool) {
     let (shares, own) = shares::<W, N>(op, operands, result);
-    let mut rest =
-        (2.0 * weight.abs() - 1.0) * shares.iter().fold(own, |sum, share| sum + share) - own;
+    let total = shares[1..].iter().fold(shares[0], |sum, share| sum + share) + own;
+    let (drawn, mut passed) = ((2.0 * weight.abs() - 1.0) * total, own);
     let (mut source, mut inherited, mut most) = (here, operands[0].mark.amplifier(), shares[0]);
     for index in 0..N {
-        source = select_unpredictable(rest > 0.0, operands[index].mark.source(), source);
-        rest -= shares[index];
+        source = select_unpredictable(drawn > passed, operands[index].mark.source(), source);
+        passed += shares[index];
         inherited =
             select_unpredictable(shares[index] > most, operands[index].mark.amplifier(), inherited);
         most = if shares[index] > most { shares[index] } else { most };
@@ -68,9 +68,10 @@ pub fn heritage<W: Width, const N: usize>(
         // It takes over if its gain, `terms / size`, is beyond the terms' own loss, `miss / (ε terms)`.
         Op::Add | Op::Sub | Op::MulAdd => {
             let terms = operands[N - 1].carried.value.abs();
-            is_inaccurate
-                & (terms > 8.0 * size)
-                & ((inherited == 0) | (epsilon * terms / size * terms >= miss))
+            terms > 8.0 * size && is_inaccurate && {
+                cold_path();
+                inherited == 0 || epsilon * terms / size * terms >= miss
+            }
         }
         _ => {
             let loss = |x: Carried| {

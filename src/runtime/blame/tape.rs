@@ -26,30 +26,28 @@ pub struct Entry {
     pub cause: Cause,
     pub call: CallId,
     /// The top bits of the operands' radii, rounded up.
-    radii: [u16; 2],
+    radii: [u32; 2],
     flags: Flags,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Flags(u32);
+pub struct Flags(u64);
 
 impl Flags {
-    pub const SINGLE: Self = Self(1);
-    pub const BY_TEST: Self = Self(2);
+    pub const SINGLE: Self = Self(1 << Mark::IDENTITY_BITS);
+    pub const BY_TEST: Self = Self(2 << Mark::IDENTITY_BITS);
     /// The result does not follow from the operand by an `Op`.
-    pub const ORIGIN: Self = Self(4);
+    pub const ORIGIN: Self = Self(4 << Mark::IDENTITY_BITS);
     /// The entry only holds a third operand.
-    pub const THIRD: Self = Self(8);
-    const OWN: u32 = 15;
+    pub const THIRD: Self = Self(8 << Mark::IDENTITY_BITS);
+    const OWN: u64 = 15 << Mark::IDENTITY_BITS;
+    const HAS_RADIUS: Self = Self(16 << Mark::IDENTITY_BITS);
 
     /// With what else tells the result from others of its value and error: its blame, its epoch, and whether it is exact.
     #[inline(always)]
-    pub fn signed(self, result: &Number) -> Self {
-        let mark = result.mark;
-        let blame = u32::from(mark.source()) << (Mark::ID_BITS - 1)
-            ^ u32::from(mark.amplifier())
-            ^ (mark.epoch() as u32 * 0x0040_8101);
-        Self(self.0 & Self::OWN | u32::from(result.carried.radius != 0.0) << 4 | blame << 5)
+    fn signed(self, result: &Number) -> Self {
+        Self(self.0 & Self::OWN | result.mark.identity())
+            .and(Self::HAS_RADIUS, result.carried.radius > 0.0)
     }
 
     #[inline(always)]
@@ -59,7 +57,7 @@ impl Flags {
 }
 
 /// The bits of a radius that an entry leaves out.
-const RADIUS_SHIFT: u32 = 47;
+const RADIUS_SHIFT: u32 = 32;
 
 impl Entry {
     pub fn has(&self, flag: Flags) -> bool {
@@ -119,24 +117,45 @@ impl Tape {
     }
 
     #[inline(always)]
-    fn push_pair(&mut self, cause: Cause, [a, b]: [&Number; 2], result: Tf64, flags: Flags) {
-        let top = |x: &Number| x.carried.radius.to_bits().div_ceil(1 << RADIUS_SHIFT) as u16;
-        let operands = [a.carried.pair(), b.carried.pair()];
-        let entry = Entry {
-            operands,
+    fn entry(&self, cause: Cause, [a, b]: [&Number; 2], result: Tf64, flags: Flags) -> Entry {
+        let top = |x: &Number| {
+            ((x.carried.radius.to_bits() + ((1 << RADIUS_SHIFT) - 1)) >> RADIUS_SHIFT) as u32
+        };
+        Entry {
+            operands: [a.carried.pair(), b.carried.pair()],
             result,
             marks: [a.mark, b.mark],
             cause,
             call: self.call,
             radii: [top(a), top(b)],
             flags,
-        };
+        }
+    }
+
+    #[inline(always)]
+    fn push_pair(&mut self, cause: Cause, operands: [&Number; 2], result: Tf64, flags: Flags) {
         let slot = self.position % LENGTH;
         if slot >= self.entries.len() {
             self.grow();
         }
-        self.entries[slot] = entry;
+        self.entries[slot] = self.entry(cause, operands, result, flags);
         self.position += 1;
+    }
+
+    /// [`Self::push`] and [`Self::claim`] in one, unless the ring would have to grow.
+    #[inline(always)]
+    pub fn record(
+        &mut self,
+        cause: Cause,
+        [a, b]: &[Number; 2],
+        result: Number,
+        flags: Flags,
+    ) -> Option<Number> {
+        let position = self.position;
+        let entry = self.entry(cause, [a, b], result.carried.pair(), flags.signed(&result));
+        *self.entries.get_mut(position % LENGTH)? = entry;
+        self.position = position + 1;
+        Some(Number { mark: result.mark.at(position), ..result })
     }
 
     /// Whether the next entry can go in without growing the ring, and no chores are due.

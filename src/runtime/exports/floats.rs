@@ -11,7 +11,8 @@ use crate::branches;
 use crate::protocol::context::Context;
 use crate::protocol::hooks::Cast;
 use crate::protocol::twin::{Number, Width};
-use crate::results::handover::{Usage, inspect};
+use crate::results::handover::{Usage, consume_latest, inspect};
+use crate::thread::Thread;
 
 /// A twin at any address, since packed data has its twins there.
 #[repr(C, packed)]
@@ -47,25 +48,38 @@ fn deliver<W: Width>(out: &mut At<W::Twin>, result: Number, plain: W) -> W {
     }
 }
 
-/// Returns whether the operation was an ordinary one, and so is done.
+/// Returns `value`, if the operation was an ordinary one and so is done.
 #[inline(always)]
-fn quickly<W: Width>(
+fn quickly<W: Width, const FUSED: bool>(
     channel: &mut Channel,
     op: Op,
     context: Context,
     out: &mut At<W::Twin>,
-    operands: [Number; 2],
-) -> bool {
+    [(a, a_twin), (b, b_twin)]: [(W, &At<W::Twin>); 2],
+    value: W,
+) -> Option<W> {
     // SAFETY: as in `thread`.
-    let Some(thread) = (unsafe { channel.thread.as_mut() }) else { return false };
-    thread.tape.call = channel.call;
-    if !context.has(Context::TESTING | Context::SKIPPED)
-        && let Some(result) = operate_quickly::<W>(thread, op, context, operands)
-    {
-        put(out, W::write(result));
-        return true;
+    let thread = unsafe { channel.thread.as_mut() }?;
+    if context.has(Context::TESTING | Context::SKIPPED) || !thread.tape.has_room() {
+        return None;
     }
-    false
+    thread.tape.call = channel.call;
+    let operands = [a.read_ordinary(a_twin.0)?, b.read_ordinary(b_twin.0)?];
+    put(out, W::write(operate_quickly::<W, FUSED>(thread, op, context, operands)?));
+    if thread.test.epoch == 0 {
+        return Some(value);
+    }
+    thread.test.note_operation(context);
+    let is_own = |operand: &Number| operand.mark.stamp() == thread.test.stamp();
+    Some(if operands.iter().all(is_own) { value } else { after_consuming(thread, value) })
+}
+
+/// Returns `value`, so that the call can be a jump, and the quick path keeps its numbers in registers.
+#[inline(never)]
+extern "C" fn after_consuming<W: Width>(thread: &mut Thread, value: W) -> W {
+    consume_latest(thread);
+    // Or the compiler would see what comes back, and keep it over a call instead.
+    std::hint::black_box(value)
 }
 
 #[inline(always)]
@@ -175,22 +189,22 @@ macro_rules! exports {
                 deliver(out, operate(thread(channel), Op::$op, context, [a.read(a_twin.0), b.read(b_twin.0)], value), value)
             }
 
-            exports!(@operator $float $name $op portable "");
+            exports!(@operator $float $name $op portable "" false);
             #[cfg(target_arch = "x86_64")]
-            exports!(@operator $float $name $op with_avx "avx_" #[target_feature(enable = "avx2,bmi1,bmi2")]);
+            exports!(@operator $float $name $op with_avx "avx_" true #[target_feature(enable = "avx2,bmi1,bmi2,fma")]);
         }
     )*};
-    (@operator $float:ident $name:ident $op:ident $function:ident $variant:literal $(#[$features:meta])?) => {
+    (@operator $float:ident $name:ident $op:ident $function:ident $variant:literal $fused:literal $(#[$features:meta])?) => {
         #[unsafe(export_name = concat!("__twofold_", $variant, stringify!($name), "_", stringify!($float)))]
         $(#[$features])?
         pub extern "C" fn $function(
             channel: &mut Channel, context: Context, out: &mut Twin, a_twin: &Twin, b_twin: &Twin,
             a: $float, b: $float, value: $float,
         ) -> $float {
-            if quickly::<$float>(channel, Op::$op, context, out, [a.read(a_twin.0), b.read(b_twin.0)]) {
-                return value;
+            match quickly::<$float, $fused>(channel, Op::$op, context, out, [(a, a_twin), (b, b_twin)], value) {
+                Some(value) => value,
+                None => in_general(channel, context, out, a_twin, b_twin, a, b, value),
             }
-            in_general(channel, context, out, a_twin, b_twin, a, b, value)
         }
     };
 }

@@ -30,7 +30,8 @@ impl Mark {
     pub const ID_BITS: u32 = 14;
     pub const EPOCHS: usize = 32;
     const ID: u64 = (1 << Self::ID_BITS) - 1;
-    const SINGLE: u64 = 1 << 35;
+    pub const IDENTITY_BITS: u32 = 35;
+    const SINGLE: u64 = 1 << Self::IDENTITY_BITS;
     /// The twin was made without sight of the value, and so stands for any.
     const WILD: u64 = 1 << 36;
     const ALL: u64 = (1 << 37) - 1;
@@ -80,6 +81,12 @@ impl Mark {
     #[inline(always)]
     pub fn epoch(self) -> usize {
         usize::from(self.stamp() >> 2)
+    }
+
+    /// The source, the amplifier and the epoch, which a number keeps for life, in [`Self::IDENTITY_BITS`] bits.
+    #[inline(always)]
+    pub fn identity(self) -> u64 {
+        self.0 & (Self::SINGLE - 1) & !Self::new(0, 0, Tier::Seen as u8).0
     }
 
     /// Whether the mark is from the twin of an `f32`.
@@ -211,7 +218,19 @@ fn unseen_or_given(value: f64, parts: &[(Granule, u32)]) -> Number {
 pub trait Width: Scalar {
     type Twin: Copy + Default + PartialEq + AsRef<[u64]>;
 
-    fn read(self, twin: Self::Twin) -> Number;
+    /// `None` if the twin may be an [`unseen`] one.
+    fn read_ordinary(self, twin: Self::Twin) -> Option<Number>;
+    fn read_unseen(self, twin: Self::Twin) -> Number;
+    #[inline(always)]
+    fn read(self, twin: Self::Twin) -> Number {
+        match self.read_ordinary(twin) {
+            Some(number) => number,
+            None => {
+                twofold::trace::__private::cold_path();
+                self.read_unseen(twin)
+            }
+        }
+    }
     fn write(number: Number) -> Self::Twin;
     /// The value that a twin was made for.
     fn copy(twin: Self::Twin) -> Self;
@@ -225,23 +244,25 @@ impl Width for f64 {
     type Twin = [u64; 4];
 
     #[inline(always)]
-    fn read(self, [copy, error, sample, last]: [u64; 4]) -> Number {
-        let (bits, sign) = (self.to_bits(), self.to_bits() ^ DOUBLE_KEY ^ copy);
+    fn read_unseen(self, [copy, error, sample, last]: [u64; 4]) -> Number {
+        let bits = self.to_bits();
+        unseen_or_given(
+            self,
+            &[([copy, error], bits as u32), ([sample, last], (bits >> 32) as u32)],
+        )
+    }
+
+    #[inline(always)]
+    fn read_ordinary(self, [copy, error, sample, last]: [u64; 4]) -> Option<Number> {
+        let sign = self.to_bits() ^ DOUBLE_KEY ^ copy;
         if sign << 1 != 0 || last & Mark::SINGLE != 0 {
-            if may_be_unseen(error) | may_be_unseen(last) {
-                twofold::trace::__private::cold_path();
-                return unseen_or_given(
-                    self,
-                    &[([copy, error], bits as u32), ([sample, last], (bits >> 32) as u32)],
-                );
-            }
-            return Number::given(self);
+            return (!may_be_unseen(error.max(last))).then_some(Number::given(self));
         }
         let mark = Mark(last & Mark::ALL).at((sample & DOUBLE_POSITION) as usize);
         let [error, sample] =
             [f64::from_bits(error ^ sign), f64::from_bits(sample & !DOUBLE_POSITION ^ sign)];
         let radius = f64::from_bits((last & !Mark::ALL) >> 1);
-        Number { carried: Carried { value: self, error, radius, sample }, mark }
+        Some(Number { carried: Carried { value: self, error, radius, sample }, mark })
     }
 
     #[inline(always)]
@@ -274,14 +295,18 @@ impl Width for f32 {
     type Twin = Granule;
 
     #[inline(always)]
-    fn read(self, [first, last]: Granule) -> Number {
+    fn read_unseen(self, twin: Granule) -> Number {
+        unseen_or_given(self.into(), &[(twin, self.to_bits())])
+    }
+
+    #[inline(always)]
+    fn read_ordinary(self, [first, last]: Granule) -> Option<Number> {
         let (value, sign) = (f64::from(self), self.to_bits() ^ first as u32);
         if may_be_unseen(last) {
-            twofold::trace::__private::cold_path();
-            return unseen_or_given(value, &[([first, last], self.to_bits())]);
+            return None;
         }
         if sign << 1 != 0 || last & Mark::SINGLE == 0 {
-            return Number::given(value);
+            return Some(Number::given(value));
         }
         let mut error = f64::from(f32::from_bits((first >> 32) as u32 ^ sign));
         let sample =
@@ -297,7 +322,7 @@ impl Width for f32 {
         } else {
             mark.0 |= Mark::SHORT;
         }
-        Number { carried: Carried { value, error, radius, sample }, mark }
+        Some(Number { carried: Carried { value, error, radius, sample }, mark })
     }
 
     #[inline(always)]

@@ -30,15 +30,29 @@ pub fn consume<const N: usize>(
         });
     }
     if thread.test.epoch != 0 {
-        (thread.test.latest, thread.test.ended_by_comparing) = (context, false);
+        thread.test.note_operation(context);
         for operand in operands {
-            if operand.mark.stamp() != thread.test.stamp() {
-                thread.test.note_input(operand);
-                note_earlier(thread, operand);
-            }
+            note_operand(thread, operand);
         }
     }
     thread.test.stamp()
+}
+
+/// Notes the operands of the ring's latest entry, where the code under test made it.
+#[inline(always)]
+pub fn consume_latest(thread: &mut Thread) {
+    for index in 0..2 {
+        let operand = thread.tape.at(thread.tape.len() - 1).operand(index);
+        note_operand(thread, &operand);
+    }
+}
+
+#[inline(always)]
+fn note_operand(thread: &mut Thread, operand: &Number) {
+    if operand.mark.stamp() != thread.test.stamp() {
+        thread.test.note_input(operand);
+        note_earlier(thread, operand);
+    }
 }
 
 #[inline(always)]

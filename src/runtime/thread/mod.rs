@@ -96,7 +96,7 @@ impl Thread {
         }
     }
 
-    /// What is done once in many operations. The journal hears of those in batches, and with each result.
+    /// What is done once in many operations. The journal hears of those in batches, and at first with each result.
     #[inline(always)]
     pub fn do_chores(&mut self) {
         if !self.tape.has_room() {
@@ -135,7 +135,9 @@ impl Thread {
     }
 
     pub fn judge_in(&mut self, test: &str, outcome: Outcome) {
-        self.hand_in_count();
+        if self.counted <= tape::LENGTH {
+            self.hand_in_count();
+        }
         self.tallies.add_result(test, &outcome, &self.tape, &mut self.settler);
     }
 

@@ -61,25 +61,10 @@ impl Test {
         std::mem::replace(&mut self.departed[(hash >> 59) as usize], hash) != hash
     }
 
-    /// `handover::consume` outside test code, unless that would have to allocate.
+    /// The code under test has computed.
     #[inline(always)]
-    pub fn consume_quickly(&mut self, context: Context, operands: &[Number; 2]) -> Option<u8> {
-        let (stamp, room) = (self.stamp(), self.consumed.capacity() - self.consumed.len());
-        if self.epoch != 0 {
-            let is_listing = self.consumed.len() < MOST_CONSUMED;
-            if is_listing && room < 2 {
-                return None;
-            }
-            for operand in operands.iter().filter(|operand| operand.mark.stamp() != stamp) {
-                self.note_input(operand);
-                let is_result = operand.mark.tier() == Tier::Fresh && operand.mark.epoch() != 0;
-                if is_listing && is_result && self.consumed.len() < self.consumed.capacity() {
-                    self.consumed.push(*operand);
-                }
-            }
-            (self.latest, self.ended_by_comparing) = (context, false);
-        }
-        Some(stamp)
+    pub fn note_operation(&mut self, context: Context) {
+        (self.latest, self.ended_by_comparing) = (context, false);
     }
 
     /// An earlier result that is all error brings along the size of what it came from.

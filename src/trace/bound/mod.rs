@@ -6,6 +6,7 @@ pub(crate) mod condition;
 pub(crate) mod derivative;
 pub(crate) mod estimate;
 pub(crate) mod linear;
+pub(crate) mod ordinary;
 mod quick;
 mod slip;
 pub(crate) mod spread;

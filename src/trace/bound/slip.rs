@@ -33,6 +33,10 @@ fn evaluation(op: Op) -> Evaluation {
     }
 }
 
+pub(super) fn is_series(op: Op) -> bool {
+    evaluation(op) == Evaluation::Series
+}
+
 /// A function's accuracy is stated for plain floats. It takes in the low half of an operand with a
 /// rounding or two, as if that half were this far off.
 pub(super) fn backward(op: Op, operand: Dd) -> f64 {

@@ -9,6 +9,7 @@ use crate::number::{arith, formulas};
 use crate::scalar::{least_subnormal, pow2};
 use crate::trace::bound::estimate::Estimate;
 use crate::trace::bound::linear::{self, Drift};
+use crate::trace::bound::ordinary::{self, Linear, least};
 use crate::trace::tape::origin::Origin;
 use crate::unit::ScalarUnit;
 use crate::{Budget, Scalar, Tf64, Twofold, math};
@@ -70,6 +71,13 @@ impl Carried {
         value: T,
         weight: f64,
     ) -> Self {
+        // Both ways must give the same bits, or a verdict would depend on when the chores fall due.
+        if matches!(op, Op::Mul | Op::Div)
+            && let Some(result) =
+                Self::quickly::<T, false>(op, operands[0], operands[N - 1], weight)
+        {
+            return result;
+        }
         let x = |index: usize| operands[index.min(N - 1)].narrowed::<T>();
         let error = match op {
             Op::Add => arith::add(x(0), x(1)),
@@ -88,63 +96,64 @@ impl Carried {
             (estimates[index], samples[index]) =
                 (operands[index].estimate(), [operands[index].sample]);
         }
+        if let Some(linear) = ordinary::function(op, estimates, result)
+            && let Some(result) = Self::through::<T, N>(linear, operands, result.widen(), weight)
+        {
+            return result;
+        }
         let Drift { samples: [sample], radius } =
             linear::advance(op, estimates, samples, result, [weight]).0;
         Self { value: value.widen(), error: result.error.widen(), radius, sample }
     }
 
     /// [`Self::after`] for a sum, a difference, a product or a quotient of ordinary numbers, in a
-    /// quarter of the instructions. `None` leaves the case to that.
-    ///
-    /// The operands' radii must be so small that their squares vanish beside the slip. The slip of a
-    /// sum is bounded, not measured: each of its two steps rounds by at most its smaller term.
+    /// quarter of the instructions. `None` leaves the case to that. `FUSED` says that the caller is compiled with FMA.
     #[inline(always)]
-    pub fn quickly<T: Scalar>(op: Op, a: Self, b: Self, weight: f64) -> Option<Self> {
+    pub fn quickly<T: Scalar, const FUSED: bool>(
+        op: Op,
+        a: Self,
+        b: Self,
+        weight: f64,
+    ) -> Option<Self> {
         let b = if op == Op::Sub { b.negated() } else { b };
-        let (epsilon, [x, y]) = (T::epsilon().widen(), [a, b].map(Self::narrowed::<T>));
-        let (result, is_sound) = match op {
-            Op::Mul => formulas::mul(ScalarUnit::NEW, x, y),
-            Op::Div => formulas::div(ScalarUnit::NEW, x, y),
-            _ => formulas::add(ScalarUnit::NEW, x, y),
+        let (unit, x, y) = (ScalarUnit::<T, FUSED>::ANY, a.narrowed::<T>(), b.narrowed::<T>());
+        // The formulas' own checks follow from those of `ordinary`.
+        let (result, _) = match op {
+            Op::Mul => formulas::mul(unit, x, y),
+            Op::Div => formulas::div(unit, x, y),
+            _ => formulas::add(unit, x, y),
         };
-        let Tf64 { value, error } = result.widen();
-        let least = |p: f64, q: f64| if p < q { p } else { q };
-        let (slopes, slip, is_linear) = match op {
-            Op::Mul | Op::Div => {
-                let inverse = 1.0 / (b.value + b.error);
-                let slopes = if op == Op::Mul {
-                    [b.value + b.error, a.value + a.error]
-                } else {
-                    [inverse, -(value + error) * inverse]
-                };
-                // Each term of the error is rounded a few times. Of exact operands, only a quotient's is.
-                let terms = (slopes[0] * a.error).abs() + (slopes[1] * b.error).abs();
-                let own =
-                    if op == Op::Mul { least(error.abs(), terms / epsilon) } else { error.abs() };
-                let is_small = |x: Self| 16.0 * x.error.abs() + x.radius / epsilon <= x.value.abs();
-                let is_clear = value.abs() >= T::UNDERFLOW_MARGIN.widen() / epsilon
-                    || a.value == 0.0
-                    || b.value == 0.0;
-                (slopes, 4.0 * epsilon * (terms + own), is_small(a) & is_small(b) & is_clear)
-            }
-            _ => {
-                let inherited = (a.error + b.error).abs();
-                let first = least(epsilon * inherited, least(a.error.abs(), b.error.abs()));
-                ([1.0; 2], first + least(epsilon * error.abs(), inherited), true)
-            }
+        let result = result.widen();
+        let linear = match op {
+            Op::Mul => ordinary::product::<T>(a.estimate(), b.estimate(), result)?,
+            Op::Div => ordinary::quotient::<T>(a.estimate(), b.estimate(), result)?,
+            _ => ordinary::sum::<T>(a.estimate(), b.estimate(), result),
         };
-        // The second order is a share of the first that is below ε, and so is the rounding of the slopes.
-        // The sample is rounded by more.
-        let linear = slopes[0].abs() * a.radius + slopes[1].abs() * b.radius;
-        let fed = slip + linear::lone_sample_rounding::<T>() * linear;
-        let sample = (slopes[0] * a.sample + slopes[1] * b.sample) + fed * weight;
-        let radius = least(linear + fed, linear::margin::<T>() * (sample.abs() + fed));
-        (is_sound & is_linear & (linear < f64::INFINITY)).then_some(Self {
-            value,
-            error,
-            radius,
-            sample,
-        })
+        Self::through::<T, 2>(linear, [a, b], result, weight)
+    }
+
+    /// `result` with the operands' radii and samples sent through the slopes, unless something is not finite.
+    #[inline(always)]
+    fn through<T: Scalar, const N: usize>(
+        Linear { slopes, slip }: Linear<N>,
+        operands: [Self; N],
+        Tf64 { value, error }: Tf64,
+        weight: f64,
+    ) -> Option<Self> {
+        let mut passed_on = slopes[0].abs() * operands[0].radius;
+        let mut sample = slopes[0] * operands[0].sample;
+        for index in 1..N {
+            passed_on += slopes[index].abs() * operands[index].radius;
+            sample += slopes[index] * operands[index].sample;
+        }
+        // The slip is ready last, so it is added last.
+        let (margin, rounding) = (linear::margin::<T>(), linear::lone_sample_rounding::<T>());
+        let proven = (1.0 + rounding) * passed_on + slip;
+        let likely =
+            (margin * sample.abs() + 2.0 * margin * rounding * passed_on) + 2.0 * margin * slip;
+        let sample = (sample + rounding * weight * passed_on) + weight * slip;
+        let radius = least(proven, likely);
+        (error.abs() + proven < f64::INFINITY).then_some(Self { value, error, radius, sample })
     }
 
     /// The same number with the other sign.
@@ -247,4 +256,95 @@ fn weight(seed: u64) -> f64 {
 pub fn weight_of(op: Op, a: Carried, b: Carried) -> f64 {
     let bits = |x: Carried| x.value.to_bits() ^ x.error.to_bits().rotate_left(47);
     weight((bits(a) ^ bits(b).rotate_left(29)).wrapping_add(op as u64))
+}
+
+#[cfg(all(test, feature = "rug"))]
+mod tests {
+    use rug::Float;
+
+    use super::*;
+    use crate::math::mpfr;
+    use crate::trace::search::random::Random;
+
+    /// Holds the sum of any three floats.
+    const PRECISION: u32 = 2200;
+
+    /// Its true number is at an end of its radius, and the sample says at which.
+    fn operand<T: Scalar>(random: &mut Random) -> Carried {
+        let (digits, range) = (T::PRECISION as usize, if T::IS_SINGLE { 120 } else { 1000 });
+        let span = [2, 2, 8, range][random.below(4)];
+        let is_beside_one = random.below(8) == 0;
+        let mut scaled = |size: f64, least: usize, most: usize| {
+            let exponent = (least + random.below(most - least + 1)) as f64;
+            let sign = if random.is_heads() { 1.0 } else { -1.0 };
+            sign * (1.0 + random.fraction()) * size * (-exponent).exp2()
+        };
+        let value = if is_beside_one {
+            1.0 + scaled(1.0, 1, digits)
+        } else {
+            scaled((span as f64).exp2(), 0, 2 * span)
+        };
+        let value = T::narrow(value).widen();
+        let error = T::narrow(scaled(value, 0, digits + 8)).widen();
+        let sample = scaled(value, digits / 3, 2 * digits);
+        match random.below(8) {
+            0 => Carried::exact(value),
+            1 => Carried { error, ..Carried::exact(value) },
+            2 => Carried { value: 0.0, error, radius: sample.abs(), sample },
+            _ => Carried { value, error, radius: sample.abs(), sample },
+        }
+    }
+
+    fn exactly(parts: [f64; 3]) -> Float {
+        Float::with_val(PRECISION, parts[0]) + parts[1] + parts[2]
+    }
+
+    /// Returns whether the operation had a bound to check.
+    fn check<T: Scalar, const N: usize>(op: Op, random: &mut Random) -> bool {
+        let operands = [(); N].map(|()| operand::<T>(random));
+        // MPFR would take for ever over the sine or the exponential of a huge number.
+        let is_periodic_or_steep = matches!(op, Op::Sin | Op::Cos | Op::Tan | Op::Pow);
+        if is_periodic_or_steep && operands[N - 1].value.abs() > 1e30 {
+            return false;
+        }
+        let plain =
+            mpfr::apply(op, operands.iter().map(|x| Float::with_val(T::PRECISION, x.value)));
+        let (value, weight) =
+            (T::narrow(plain.to_f64()), weight_of(op, operands[0], operands[N - 1]));
+        let quick = (op == Op::Add || op == Op::Sub)
+            .then(|| Carried::quickly::<T, true>(op, operands[0], operands[N - 1], weight));
+        let result = quick.flatten().unwrap_or_else(|| Carried::after(op, operands, value, weight));
+        if result.radius == f64::INFINITY || !result.value.is_normal() {
+            return false;
+        }
+        let exact = mpfr::apply(op, operands.iter().map(|x| exactly([x.value, x.error, x.sample])));
+        let miss = (exact - exactly([result.value, result.error, 0.0])).abs();
+        assert!(
+            miss <= result.radius,
+            "{op:?} of {operands:?} is {result:?}, which misses {miss:.3e}"
+        );
+        true
+    }
+
+    #[test]
+    fn the_radius_of_one_operation_holds_its_true_result() {
+        use Op::*;
+        let random = &mut Random(1);
+        let of_two = [Add, Sub, Mul, Div, Min, Max, Hypot, Atan2, Pow];
+        let of_one = [
+            Abs, Sqrt, Cbrt, Exp, Exp2, ExpM1, Ln, Ln1p, Log2, Log10, Sin, Cos, Tan, Asin, Acos,
+            Atan, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, ToDegrees, ToRadians,
+        ];
+        for op in of_two.into_iter().chain(of_one) {
+            let checks = match op.arity() {
+                1 => [check::<f32, 1>, check::<f64, 1>],
+                _ => [check::<f32, 2>, check::<f64, 2>],
+            };
+            let cases = if op.arity() == 1 { 1500 } else { 8000 };
+            for check in checks {
+                let checked = (0..cases).filter(|_| check(op, random)).count();
+                assert!(checked > cases / 20, "only {checked} cases of {op:?} had a bound");
+            }
+        }
+    }
 }

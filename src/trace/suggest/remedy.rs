@@ -31,6 +31,9 @@ pub trait Source {
     /// A small number, as the code around `at` can write it.
     fn literal(&self, at: usize, x: f64) -> Option<String>;
 
+    /// Whether the code around `at` has this method of floats.
+    fn can_call(&self, at: usize, method: &str) -> bool;
+
     /// The operation itself.
     fn expression(&self, node: usize) -> Option<Expression>;
 }

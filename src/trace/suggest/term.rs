@@ -68,6 +68,14 @@ impl Term {
         if let Self::Apply(_, operands) = self { operands } else { &[] }
     }
 
+    /// The methods that its text calls.
+    pub(super) fn methods(&self) -> impl Iterator<Item = &'static str> {
+        self.parts().into_iter().filter_map(|part| match part {
+            &Self::Apply(op, _) if binding(op) == CALL => Some(method(op)),
+            _ => None,
+        })
+    }
+
     /// Itself and all within it, outermost first.
     pub(super) fn parts(&self) -> Vec<&Self> {
         let (mut parts, mut next) = (std::vec![self], 0);

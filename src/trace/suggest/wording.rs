@@ -50,8 +50,9 @@ impl Names {
         }
     }
 
-    /// `None` if the edit's line cannot name some variable, or two of the source's only happen to be equal.
+    /// `None` if the edit's line cannot name some variable or method, or two of the source's only happen to be equal.
     fn in_source(edit: &Edit, nodes: &[Node], source: &dyn Source) -> Option<Self> {
+        edit.after.methods().all(|method| source.can_call(edit.node, method)).then_some(())?;
         let mut names = Self::default();
         for part in edit.parts(nodes) {
             let written = source.operand(part.user, part.place, edit.node);

@@ -278,6 +278,15 @@ impl Source for Reading<'_> {
         }
     }
 
+    fn can_call(&self, at: usize, method: &str) -> bool {
+        let can_call = || {
+            let found = self.found(self.step(at)?)?;
+            let function = found.text.outline().function(found.operation.as_ref()?.range.start)?;
+            Some(function.can_call(method, &found.slice(&function.range)))
+        };
+        can_call().unwrap_or(true)
+    }
+
     fn expression(&self, node: usize) -> Option<Expression> {
         let found = self.found(self.step(node)?)?;
         let operation = found.operation.as_ref()?;

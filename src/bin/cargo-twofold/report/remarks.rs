@@ -20,11 +20,12 @@ pub struct Remarks<'a> {
     pub rest: Option<String>,
 }
 
-fn percent(share: f64) -> String {
-    if share.abs() < 100.0 {
-        format!("{:.0}%", 100.0 * share.abs())
-    } else {
-        format!("{:.0e} times", share.abs())
+/// Such as "40% of the error".
+fn part_of_the_error(share: f64) -> String {
+    match share.abs() {
+        share @ ..10.0 => format!("{:.0}% of the error", 100.0 * share),
+        share @ ..1e4 => format!("{share:.0} times the error"),
+        share => format!("{share:.0e} times the error"),
     }
 }
 
@@ -60,11 +61,11 @@ impl<'a> Remarks<'a> {
             _ if left.abs() < LEAST_SHARE => None,
             _ if count == 0 => Some("its sources cannot be told, since only a replay at higher precision found the error".into()),
             _ if !is_whole => Some(format!(
-                "the marked sources miss the error by {}, since the error's own digits were rounded on the way",
-                percent(left)
+                "the marked sources miss {}, since its own digits were rounded on the way",
+                part_of_the_error(left)
             )),
-            ..0.0 => Some(format!("other roundings offset {} of the error", percent(left))),
-            _ => Some(format!("{} of the error is from other roundings", percent(left))),
+            ..0.0 => Some(format!("other roundings offset {}", part_of_the_error(left))),
+            _ => Some(format!("{} is from other roundings", part_of_the_error(left))),
         };
         Self { marks, rest }
     }
@@ -76,15 +77,15 @@ fn on_source(blame: &Blame, share: f64, has_threads: bool) -> String {
         "" => "a rounded constant".into(),
         operation => format!("rounding `{operation}`"),
     };
-    let part = percent(share);
+    let part = part_of_the_error(share);
     match blame.role {
         Role::Earlier => format!(
-            "{part} of the error {} earlier{}, and one source there is {origin}",
+            "{part} {} earlier{}, and one source there is {origin}",
             if share < 0.0 { "is offset by what arose" } else { "arose" },
             if has_threads { " or on another thread" } else { "" }
         ),
-        _ if share < 0.0 => format!("{origin} offsets {part} of the error"),
-        _ => format!("{part} of the error is from {origin}"),
+        _ if share < 0.0 => format!("{origin} offsets {part}"),
+        _ => format!("{part} is from {origin}"),
     }
 }
 

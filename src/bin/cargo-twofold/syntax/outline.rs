@@ -27,6 +27,46 @@ pub struct Function {
     pub type_parameters: Vec<String>,
     /// Whether its signature names `f32` or `f64`.
     pub names_floats: bool,
+    /// Whether a bound on it, or on its `impl` or trait, brings every method of a float.
+    has_float_bound: bool,
+}
+
+impl Function {
+    /// Whether it can call this method on its floats. What other bounds bring is known only from its `body`.
+    pub fn can_call(&self, method: &str, body: &str) -> bool {
+        let is_generic = !self.type_parameters.is_empty() && !self.names_floats;
+        !is_generic || self.has_float_bound || body.contains(&format!(".{method}("))
+    }
+}
+
+/// What an `impl` or a trait gives its functions.
+#[derive(Default)]
+struct Generics {
+    parameters: Vec<String>,
+    has_float_bound: bool,
+}
+
+impl Generics {
+    fn of(generics: &syn::Generics) -> Self {
+        let mut found = Self::default();
+        found.visit_generics(generics);
+        found
+    }
+}
+
+impl Visit<'_> for Generics {
+    fn visit_type_param(&mut self, parameter: &syn::TypeParam) {
+        self.parameters.push(parameter.ident.to_string());
+        visit::visit_type_param(self, parameter);
+    }
+
+    /// num-traits' `Float`, its usual heirs such as `BaseFloat`, and simba's fields.
+    fn visit_trait_bound(&mut self, bound: &syn::TraitBound) {
+        let name =
+            bound.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
+        self.has_float_bound |=
+            name.ends_with("Float") || name == "RealField" || name == "ComplexField";
+    }
 }
 
 #[derive(Default)]
@@ -40,7 +80,7 @@ pub struct Outline {
     numbers: Vec<(f64, usize)>,
     /// Where the blocks around the walk end, and the type parameters around it.
     block_ends: Vec<usize>,
-    outer_parameters: Vec<String>,
+    outer: Generics,
 }
 
 impl Outline {
@@ -132,9 +172,8 @@ impl Outline {
 
     fn add_function(&mut self, signature: &syn::Signature, body: &syn::Block) {
         let scope = body.brace_token.span.join().byte_range();
-        let mut type_parameters = self.outer_parameters.clone();
-        type_parameters
-            .extend(signature.generics.type_params().map(|parameter| parameter.ident.to_string()));
+        let own = Generics::of(&signature.generics);
+        let type_parameters = [&self.outer.parameters[..], &own.parameters].concat();
         let written = signature.span().source_text().unwrap_or_default();
         let names_floats = written.contains("f32") || written.contains("f64");
         self.functions.push(Function {
@@ -142,6 +181,7 @@ impl Outline {
             range: scope.clone(),
             type_parameters,
             names_floats,
+            has_float_bound: self.outer.has_float_bound || own.has_float_bound,
         });
         for input in &signature.inputs {
             let first = self.bindings.len();
@@ -185,14 +225,10 @@ impl Outline {
         self.changes.extend(variable(target).map(|name| (name, at)));
     }
 
-    fn within_generics(
-        &mut self,
-        parameters: impl Iterator<Item = String>,
-        walk: impl FnOnce(&mut Self),
-    ) {
-        let outer = std::mem::replace(&mut self.outer_parameters, parameters.collect());
+    fn within_generics(&mut self, generics: Generics, walk: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.outer, generics);
         walk(self);
-        self.outer_parameters = outer;
+        self.outer = outer;
     }
 }
 
@@ -217,15 +253,15 @@ impl Visit<'_> for Outline {
     }
 
     fn visit_item_impl(&mut self, item: &syn::ItemImpl) {
-        let parameters = item.generics.type_params().map(|parameter| parameter.ident.to_string());
-        self.within_generics(parameters, |outline| visit::visit_item_impl(outline, item));
+        let generics = Generics::of(&item.generics);
+        self.within_generics(generics, |outline| visit::visit_item_impl(outline, item));
     }
 
     fn visit_item_trait(&mut self, item: &syn::ItemTrait) {
-        let parameters = item.generics.type_params().map(|parameter| parameter.ident.to_string());
-        self.within_generics(parameters.chain(["Self".into()]), |outline| {
-            visit::visit_item_trait(outline, item)
-        });
+        let mut generics = Generics::of(&item.generics);
+        generics.parameters.push("Self".into());
+        item.supertraits.iter().for_each(|bound| generics.visit_type_param_bound(bound));
+        self.within_generics(generics, |outline| visit::visit_item_trait(outline, item));
     }
 
     fn visit_block(&mut self, block: &syn::Block) {
@@ -333,6 +369,20 @@ mod tests {
         let text = format!("fn f(p: f64) {{ {body} }}");
         let [from, to] = [text.find('@'), text.rfind('@')].map(Option::unwrap);
         Outline::of(&syn::parse_str(&text.replace('@', "x")).unwrap()).lasts("x", from, to)
+    }
+
+    #[test]
+    fn generic_code_has_only_the_methods_that_its_bounds_bring() {
+        let can_call = |text: &str| {
+            let outline = Outline::of(&syn::parse_str(text).unwrap());
+            outline.functions[0].can_call("sqrt", text)
+        };
+        assert!(can_call("fn f(x: f64) {}") && can_call("fn f<T: Copy + num::Float>(x: T) {}"));
+        assert!(can_call("impl<S> P<S> where S: BaseFloat { fn f(self) {} }"));
+        assert!(can_call("trait A: Float { fn f(self) {} }"));
+        assert!(can_call("fn f<T: Root>(x: T) { x.sqrt(); }"));
+        assert!(!can_call("fn f<T>(x: T) where T: Num + Copy {}"));
+        assert!(!can_call("impl<T: FloatType> P<T> { fn f(self) { x.abs(); } }"));
     }
 
     #[test]

@@ -11,6 +11,7 @@ use crate::unit::Unit;
 pub(crate) type Pair<U> = Twofold<<U as Unit>::V>;
 type Checked<U> = (Pair<U>, <U as Unit>::Mask);
 
+#[cfg(feature = "std")]
 #[inline(always)]
 pub(crate) fn exact<U: Unit>(unit: U, value: U::V) -> Pair<U> {
     Twofold { value, error: unit.splat(0.0) }

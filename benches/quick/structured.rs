@@ -45,7 +45,7 @@ fn drained(outputs: impl Iterator<Item = f64>) -> f64 {
     f64::from_bits(outputs.fold(0, |all, x| all ^ x.to_bits()))
 }
 
-const KERNELS: [(&str, Kernel); 12] = [
+const KERNELS: [(&str, Kernel); 13] = [
     ("`exact_sum`", |x, _| twofold::exact_sum(x)),
     ("`exact_dot`", twofold::exact_dot),
     ("`mean`", |x, _| stats::mean(x)),
@@ -57,6 +57,7 @@ const KERNELS: [(&str, Kernel); 12] = [
     ("`rolling_variance`, 100", |x, _| drained(stats::rolling_variance(x, PERIOD, 1))),
     ("`rolling_std_dev`, 3", |x, _| drained(stats::rolling_std_dev(x, 3, 1))),
     ("`rolling_covariance`, 3", |x, y| drained(stats::rolling_covariance(x, y, 3, 1))),
+    ("`rolling_correlation`, 5", |x, y| drained(stats::rolling_correlation(x, y, 5))),
     ("`rolling_correlation`, 100", |x, y| drained(stats::rolling_correlation(x, y, PERIOD))),
 ];
 

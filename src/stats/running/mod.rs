@@ -7,6 +7,7 @@ mod block;
 mod lagging;
 mod outputs;
 mod results;
+mod short;
 mod windows;
 
 use core::iter::FusedIterator;

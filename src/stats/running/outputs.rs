@@ -5,6 +5,7 @@ use core::iter::FusedIterator;
 use super::block::Block;
 use super::lagging::{ExactSums, Stretch};
 use super::results::{Care, LONGEST, OPEN, Sums};
+use super::short;
 use super::windows::{Statistic, Windows};
 use crate::reduce::exact::estimate::Estimate;
 use crate::reduce::exact::grain::Grain;
@@ -86,6 +87,13 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
         if N > 1
             && index > 0
             && let Some(output) = self.of_constant_window(index)
+        {
+            return output;
+        }
+        // Exact sums also renew the estimates, which is worth its time once in a block.
+        if N > 1
+            && (1..self.renewed + LONGEST).contains(&index)
+            && let Some(output) = short::of_window(&self.windows, index)
         {
             return output;
         }

@@ -1,0 +1,45 @@
+//! A short window by itself.
+//!
+//! The windows of a block share their shift and their radius, which is too coarse for one whose spread is
+//! tiny beside its neighbours'. Shifted by its own first element, a window is bounded by its own spread.
+
+use super::windows::{Statistic, Windows};
+use crate::Scalar;
+use crate::eft::two_sum;
+use crate::reduce::exact::estimate::Estimate;
+
+/// A longer window takes as long here as in exact arithmetic.
+const LONGEST: usize = 32;
+
+/// A spread or a comoment, if a bound settles its rounding. That of a window with a NaN never does.
+pub(super) fn of_window<T: Scalar>(windows: &Windows<'_, T>, index: usize) -> Option<T> {
+    if windows.len > LONGEST || windows.most_gaps < 0.0 {
+        return None;
+    }
+    let [x, y] = windows.slices.map(|slice| &slice[windows.range(index)]);
+    let count = windows.len as f64;
+    let over_counts = |sum: Estimate| sum.over_count(count * (count - windows.ddof as f64));
+    let estimate = match windows.statistic {
+        Statistic::Sum | Statistic::Mean => return None,
+        Statistic::Variance | Statistic::Covariance => over_counts(comoment(x, y)),
+        Statistic::Deviation => over_counts(comoment(x, x)).sqrt(),
+        Statistic::Correlation => comoment(x, y) / (comoment(x, x) * comoment(y, y)).sqrt(),
+    };
+    estimate.rounded()
+}
+
+/// `n·Σ(x - x̄)(y - ȳ) = n·Σxy - Σx·Σy`, after the shifts.
+fn comoment<T: Scalar>(x: &[T], y: &[T]) -> Estimate {
+    let shifted = |slice: &[T], at: usize| {
+        let (high, low) = two_sum(slice[at].widen(), -slice[0].widen());
+        Estimate { high, low, radius: 0.0 }
+    };
+    // The first term is 0, or NaN where the first element is not finite.
+    let (mut x_sum, mut y_sum) = (shifted(x, 0), shifted(y, 0));
+    let mut products = Estimate::exact(0.0);
+    for at in 1..x.len() {
+        let (x, y) = (shifted(x, at), shifted(y, at));
+        (x_sum, y_sum, products) = (x_sum + x, y_sum + y, products + x * y);
+    }
+    (products.times(x.len() as f64) - x_sum * y_sum).normalised()
+}

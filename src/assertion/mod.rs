@@ -13,7 +13,7 @@ pub trait Pass {
 
 impl<X> Pass for X {}
 
-/// Asserts that an error is within a [`Budget`].
+/// Asserts that an error is within a [`Budget`](crate::Budget).
 ///
 /// Give it a closure that computes a traced number. That is judged with its branches, and a failure
 /// prints the lines at fault. It also takes a twofold or a traced number, which know of no branch,

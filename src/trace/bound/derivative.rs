@@ -36,8 +36,8 @@ pub(crate) fn derivative(op: Op, which: usize, point: [Dd; 3]) -> f64 {
         Op::Midpoint => 0.5,
         Op::Signum | Op::DivEuclid => 0.0,
         Op::Floor | Op::Ceil | Op::Round | Op::RoundTiesEven | Op::Trunc => 0.0,
-        Op::Pow if which == 0 => y * x.powf(y - 1.0),
-        Op::Pow => x.powf(y) * x.ln(),
+        Op::Pow if which == 0 => y * power(point[0], y - 1.0),
+        Op::Pow => power(point[0], y) * logarithm(point[0]),
         Op::Sqrt => 0.5 / x.sqrt(),
         Op::Cbrt => 1.0 / (3.0 * x.cbrt() * x.cbrt()),
         Op::Hypot => [x, y][which] / x.hypot(y),
@@ -45,7 +45,10 @@ pub(crate) fn derivative(op: Op, which: usize, point: [Dd; 3]) -> f64 {
         Op::Exp2 => x.exp2() * LN_2,
         Op::Ln => reciprocal(x),
         Op::Ln1p => reciprocal(above_minus_one),
-        Op::Log => [1.0 / x, -x.log(y) / y][which] / y.ln(),
+        Op::Log => {
+            let of_base = logarithm(point[1]);
+            [1.0 / x, -logarithm(point[0]) / of_base / y][which] / of_base
+        }
         Op::Log2 => reciprocal(x) * LOG2_E,
         Op::Log10 => reciprocal(x) * LOG10_E,
         Op::Sin => sin_cos().1,
@@ -63,6 +66,21 @@ pub(crate) fn derivative(op: Op, which: usize, point: [Dd; 3]) -> f64 {
         Op::Asinh => 1.0 / x.hypot(1.0),
         Op::Acosh => 1.0 / ((0.0 - below_one).sqrt() * above_minus_one.sqrt()),
         Op::Atanh => reciprocal(below_one * above_minus_one),
+    }
+}
+
+/// Beside 1 the low half may be all of it.
+pub(super) fn logarithm(x: Dd) -> f64 {
+    if x.lo == 0.0 { x.hi.ln() } else { x.hi.ln() + x.lo / x.hi }
+}
+
+/// A large exponent magnifies the low half.
+fn power(x: Dd, exponent: f64) -> f64 {
+    let of_high = x.hi.powf(exponent);
+    if x.lo == 0.0 || !of_high.is_normal() {
+        of_high
+    } else {
+        of_high * (exponent * (x.lo / x.hi)).exp()
     }
 }
 

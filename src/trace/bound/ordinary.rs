@@ -3,12 +3,12 @@
 //! An operand is ordinary if its radius is so small that the second order is a tiny share of the first.
 //! [`linear::lone_sample_rounding`] covers that share. `None` leaves a case to the general rule.
 
-use super::derivative::derivative;
+use super::derivative::{derivative, logarithm};
 use super::estimate::Estimate;
 use super::{linear, slip};
 use crate::double_double::Dd;
 use crate::math::Op;
-use crate::scalar::{least_subnormal, pow2};
+use crate::scalar::least_subnormal;
 use crate::{Scalar, Tf64, Twofold};
 
 /// What the result's error misses is `Σ slope · (what the operand's misses)`, and at most `slip` more.
@@ -118,7 +118,7 @@ fn smooth<T: Scalar, const N: usize>(
         let slope = match op {
             Op::Exp if is_result_sharp => corrected,
             Op::Pow if is_result_sharp && which == 0 => corrected * (point[1].hi / point[0].hi),
-            Op::Pow if is_result_sharp => corrected * point[0].hi.ln(),
+            Op::Pow if is_result_sharp => corrected * logarithm(point[0]),
             _ => derivative(op, which, point),
         };
         // The slope is taken at the high half.
@@ -135,8 +135,6 @@ fn smooth<T: Scalar, const N: usize>(
 
 /// How far an operand can move before a slope changes by its own size: at most `|f'/f''|`.
 fn reach(op: Op, which: usize, point: [Dd; 3], slope: f64) -> Option<f64> {
-    /// Closer to 1, the logarithm of a base's high half is not that of the base.
-    const BESIDE_ONE: f64 = pow2(-10);
     let (x, y) = (point[0].hi, point[1].hi);
     Some(match op {
         Op::Exp | Op::Exp2 | Op::ExpM1 | Op::Sinh | Op::Atan | Op::Asinh => 1.0,
@@ -149,7 +147,7 @@ fn reach(op: Op, which: usize, point: [Dd; 3], slope: f64) -> Option<f64> {
         Op::Asin | Op::Acos | Op::Atanh | Op::Acosh => 0.5 * (1.0 - x.abs()).abs(),
         Op::Hypot | Op::Atan2 => 0.25 * point[which].hi.abs(),
         Op::Pow if which == 0 => 0.5 * x.abs() / (1.0 + y.abs()),
-        Op::Pow if (x - 1.0).abs() > BESIDE_ONE => 0.5 * least(y.abs(), 1.0 / x.ln().abs()),
+        Op::Pow => 0.5 * least(y.abs(), 1.0 / logarithm(point[0]).abs()),
         _ => return None,
     })
 }

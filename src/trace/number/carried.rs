@@ -148,7 +148,7 @@ impl Carried {
         }
         // The slip is ready last, so it is added last.
         let (margin, rounding) = (linear::margin::<T>(), linear::lone_sample_rounding::<T>());
-        let proven = (1.0 + rounding) * passed_on + slip;
+        let proven = (1.0 + rounding) * (passed_on + slip);
         let likely =
             (margin * sample.abs() + 2.0 * margin * rounding * passed_on) + 2.0 * margin * slip;
         let sample = (sample + rounding * weight * passed_on) + weight * slip;
@@ -296,7 +296,9 @@ mod tests {
     }
 
     fn exactly(parts: [f64; 3]) -> Float {
-        Float::with_val(PRECISION, parts[0]) + parts[1] + parts[2]
+        // Adding 0 would change the sign of -0.
+        let others = parts[1..].iter().filter(|&&part| part != 0.0);
+        others.fold(Float::with_val(PRECISION, parts[0]), |sum, part| sum + part)
     }
 
     /// Returns whether the operation had a bound to check.
@@ -330,7 +332,7 @@ mod tests {
     fn the_radius_of_one_operation_holds_its_true_result() {
         use Op::*;
         let random = &mut Random(1);
-        let of_two = [Add, Sub, Mul, Div, Min, Max, Hypot, Atan2, Pow];
+        let of_two = [Add, Sub, Mul, Div, Min, Max, Hypot, Atan2, Pow, Log];
         let of_one = [
             Abs, Sqrt, Cbrt, Exp, Exp2, ExpM1, Ln, Ln1p, Log2, Log10, Sin, Cos, Tan, Asin, Acos,
             Atan, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh, ToDegrees, ToRadians,

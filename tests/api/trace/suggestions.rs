@@ -334,5 +334,6 @@ fn random_formulas_on_extreme_operands_get_only_real_gains() {
         formulas.len()
     }
     let random = &mut Random(5);
-    assert!((0..4000).map(|_| count::<f64>(random) + count::<f32>(random)).sum::<usize>() > 100);
+    let checked: usize = (0..6000).map(|_| count::<f64>(random) + count::<f32>(random)).sum();
+    assert!(checked > 100, "only {checked} formulas were suggested");
 }

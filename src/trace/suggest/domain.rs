@@ -18,9 +18,10 @@ fn ends(op: Op) -> Option<([f64; 2], &'static str)> {
     }
 }
 
-/// Whether the NaN starts at this node, and exact operands would give it too.
+/// Whether the NaN starts at this node, and was put in or would come of exact operands too.
 pub(super) fn is_meant_nan(nodes: &[Node], node: &Node) -> bool {
-    let Some(op) = node.op().filter(|_| node.number.value.is_nan()) else { return false };
+    let is_nan = node.number.value.is_nan();
+    let Some(op) = node.op().filter(|_| is_nan) else { return is_nan };
     let operands = || node.operands().iter().map(|&x| nodes[x].number);
     let is_undefined_at = |side: f64| {
         let moved = |x: Carried| x.pair().unrounded() + side * x.radius;

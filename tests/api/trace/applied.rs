@@ -64,7 +64,8 @@ impl<T: Float + std::fmt::Debug> Program<T> {
         let is_zero = |slot: usize| slot < self.inputs.len() && values[slot].is_zero();
         match before {
             Term::Variable(number) => {
-                assert_eq!(*variables.entry(*number).or_insert(values[slot]), values[slot])
+                let bound = *variables.entry(*number).or_insert(values[slot]);
+                assert_eq!(bound.integer_decode(), values[slot].integer_decode())
             }
             Term::Literal(x) => assert_eq!(T::from(*x), Some(values[slot])),
             Term::Apply(wanted, terms) => match &self.steps[slot - self.inputs.len()] {

@@ -92,12 +92,13 @@ fn no_verdict_is_wrong<T: Tabled>() {
                 judgement.verdict(budget) == wrong
             })
         };
-        // The oracle's own rounding can decide a tie, so it must say the same at other precisions.
-        if is_wrong(exact)
-            && [2999, 5000, 9001]
-                .into_iter()
-                .all(|bits| program.exactly(bits).is_some_and(is_wrong))
-        {
+        // The oracle's own rounding can decide a tie, so it must give one number at other precisions.
+        let is_confirmed = || {
+            let again = [2999, 5000, 9001].map(|bits| program.exactly(bits));
+            let rounded = again.each_ref().map(|exact| exact.as_ref().map(Float::to_f64));
+            rounded == [rounded[0]; 3] && again.into_iter().all(|exact| exact.is_some_and(is_wrong))
+        };
+        if is_wrong(exact) && is_confirmed() {
             wrong.push(format!("{}: {judgement:?}", program.describe()));
         }
     }

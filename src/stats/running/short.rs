@@ -8,7 +8,7 @@ use crate::Scalar;
 use crate::eft::two_sum;
 use crate::reduce::exact::estimate::Estimate;
 
-/// A longer window takes as long here as in exact arithmetic.
+/// The work here grows with the window, and that of the exact sums does not.
 const LONGEST: usize = 32;
 
 /// A spread or a comoment, if a bound settles its rounding. That of a window with a NaN never does.

@@ -155,9 +155,7 @@ fn remainder<T: Scalar, const N: usize>(
     let is_finite = result.value.is_finite();
     match op {
         Op::Add | Op::Sub | Op::Neg | Op::Convert | Op::Fold => 0.0,
-        Op::Mul if a.is_exact() && a.pair.value == 0.0 || b.is_exact() && b.pair.value == 0.0 => {
-            0.0
-        }
+        Op::Mul if a.is_exact_zero() || b.is_exact_zero() => 0.0,
         Op::Mul | Op::MulAdd if is_finite => a.uncertainty * b.uncertainty + underflow,
         // δ is its linear part times B / (B + δb).
         Op::Div

@@ -4,7 +4,7 @@
 //! [`linear::lone_sample_rounding`] covers that share. `None` leaves a case to the general rule.
 
 use super::derivative::{derivative, logarithm};
-use super::estimate::Estimate;
+use super::estimate::{Estimate, centres};
 use super::{linear, slip};
 use crate::double_double::Dd;
 use crate::math::Op;
@@ -54,8 +54,8 @@ pub(crate) fn sum<T: Scalar>(a: Estimate, b: Estimate, result: Tf64) -> Linear<2
 pub(crate) fn product<T: Scalar>(a: Estimate, b: Estimate, result: Tf64) -> Option<Linear<2>> {
     let epsilon = T::epsilon().widen();
     let terms = (a.pair.value * b.pair.error).abs() + (b.pair.value * a.pair.error).abs();
-    let is_zero = |x: Estimate| x.pair.value == 0.0 && x.is_exact();
-    let is_clear = result.value.abs() + terms >= least_clear::<T>() || is_zero(a) || is_zero(b);
+    let is_clear =
+        result.value.abs() + terms >= least_clear::<T>() || a.is_exact_zero() || b.is_exact_zero();
     // Each term of the error is rounded a few times, and the product of exact factors not at all.
     let slip = 4.0 * epsilon * (terms + least(result.error.abs(), terms / epsilon));
     let is_ordinary = is_clear && (is_tame::<T>(a) || is_tame::<T>(b));
@@ -69,8 +69,8 @@ pub(crate) fn quotient<T: Scalar>(a: Estimate, b: Estimate, result: Tf64) -> Opt
     let slopes = [inverse, -(result.value + result.error) * inverse];
     let terms = (a.pair.error.abs() + (result.value * b.pair.error).abs()) * inverse.abs();
     let slip = 4.0 * T::epsilon().widen() * (terms + result.error.abs());
-    let is_clear = least(result.value.abs(), a.pair.value.abs()) >= least_clear::<T>()
-        || a.pair.value == 0.0 && a.is_exact();
+    let is_clear =
+        least(result.value.abs(), a.pair.value.abs()) >= least_clear::<T>() || a.is_exact_zero();
     // A slope that has underflowed would hide the divisor's radius.
     let has_slopes = slopes[1].abs() >= f64::MIN_POSITIVE || a.pair.value == 0.0;
     (is_clear && has_slopes && is_tame::<T>(b)).then_some(Linear { slopes, slip })
@@ -110,7 +110,7 @@ fn smooth<T: Scalar, const N: usize>(
     if !(slip::is_series(op) && corrected.abs() >= least_clear::<T>() && result.value.is_finite()) {
         return None;
     }
-    let point = [0, 1, 2].map(|index| operands.get(index).map_or(Dd::ZERO, |x| x.pair.unrounded()));
+    let point = centres(&operands);
     let own = slip::forward(op, &operands, result) + 16.0 * least_subnormal::<T>();
     let is_result_sharp = own <= greatest_share::<T>() * corrected.abs();
     let mut linear = Linear { slopes: [0.0; N], slip: own };

@@ -27,8 +27,7 @@ pub(super) fn of_product<T: Scalar>(a: Estimate, b: Estimate, result: Twofold<T>
     if result.value.abs() >= T::UNDERFLOW_MARGIN {
         return if a.is_exact() && b.is_exact() { 0.0 * slip } else { bound };
     }
-    let is_zero = |x: Estimate| x.pair.value == 0.0 && x.is_exact();
-    if is_zero(a) || is_zero(b) { spread + slip } else { bound }
+    if a.is_exact_zero() || b.is_exact_zero() { spread + slip } else { bound }
 }
 
 /// The formula rounds `q·eb`, and four times more by a share of the error. The spread is
@@ -40,7 +39,7 @@ pub(super) fn of_quotient<T: Scalar>(a: Estimate, b: Estimate, result: Twofold<T
         (a.pair.value.abs(), result.value.abs().widen(), result.error.abs().widen());
     let is_divisor_sound = 4.0 * (b.pair.error.abs() + b.uncertainty) < b.pair.value.abs();
     if !(is_divisor_sound && dividend >= margin && quotient >= margin) {
-        return if is_divisor_sound && dividend == 0.0 && a.is_exact() { error } else { f64::NAN };
+        return if is_divisor_sound && a.is_exact_zero() { error } else { f64::NAN };
     }
     if error == 0.0 && a.is_exact() && b.is_exact() {
         return 0.0;

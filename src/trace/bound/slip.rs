@@ -1,6 +1,6 @@
 //! How far `value + error` can be from the operation on the corrected operands.
 
-use super::estimate::Estimate;
+use super::estimate::{Estimate, centres};
 use crate::double_double::Dd;
 use crate::math::Op;
 use crate::scalar::{least_subnormal, pow2};
@@ -57,8 +57,7 @@ pub(super) fn forward<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<
     }
     let magnitude = result.unrounded().hi.abs();
     let error_rounding = 2.0 * T::epsilon().widen() * result.error.abs().widen();
-    let corrected = || [0, 1, 2].map(|i| operands.get(i).map_or(Dd::ZERO, |x| x.pair.unrounded()));
-    let measured = || (op.exact(&corrected()) - result.unrounded()).hi.abs();
+    let measured = || (op.exact(&centres(operands)) - result.unrounded()).hi.abs();
     match evaluation(op) {
         Evaluation::Selected => measured(),
         // A quotient beyond 2^89 is floored after it was rounded.
@@ -67,7 +66,7 @@ pub(super) fn forward<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<
         Evaluation::Added => error_rounding + ARITHMETIC_ACCURACY * magnitude,
         Evaluation::Series => error_rounding + FUNCTION_ACCURACY * magnitude,
         Evaluation::Arithmetic => {
-            let [a, b, _] = corrected();
+            let [a, b, _] = centres(operands);
             let product = if op == Op::MulAdd { (a.hi * b.hi).abs() } else { 0.0 };
             measured() + ARITHMETIC_ACCURACY * (magnitude + product)
         }
@@ -89,7 +88,7 @@ fn is_provably_exact<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<T
 /// Whether the result may have lost a few η. Zeros such as `ln 1` and `sin 0` have not.
 pub(super) fn may_underflow<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<T>) -> bool {
     let is_zero = result.value == T::zero() && result.error == T::zero();
-    let is_from_zero = operands[0].pair.value == 0.0 && operands[0].is_exact();
+    let is_from_zero = operands[0].is_exact_zero();
     let is_from_infinity = operands.iter().any(|x| x.pair.value.is_infinite());
     match evaluation(op) {
         _ if result.value.is_infinite() || is_zero && is_from_infinity => false,

@@ -80,13 +80,23 @@ impl Budget {
         }
     }
 
+    /// The same limits with digits as a relative one, which spares each check a power.
+    #[cfg(feature = "std")]
+    pub(crate) fn prepared(self) -> Self {
+        Self { digits: None, ..self }.or(Self { relative: self.limit_by_digits(), ..Self::NONE })
+    }
+
+    #[inline]
+    fn limit_by_digits(self) -> Option<f64> {
+        self.digits.map(|count| Float::powf(10.0, -count))
+    }
+
     /// Each limit of the budget, beside what `spent` uses of it.
     #[inline]
     fn accounts(self, spent: Spent) -> impl Iterator<Item = (f64, f64)> {
-        let by_digits = self.digits.map(|count| Float::powf(10.0, -count));
         [
             (self.relative, spent.relative),
-            (by_digits, spent.relative),
+            (self.limit_by_digits(), spent.relative),
             (self.absolute, spent.absolute),
             (self.ulps, spent.ulps),
         ]

@@ -63,6 +63,7 @@ fn build_runtime(root: &Path, out: &Path) {
         "[package]\nname = 'twofold-runtime'\nedition = '2024'\n[workspace]\n\
          [lib]\npath = {:?}\ncrate-type = ['cdylib']\n\
          [dependencies]\ntwofold-float = {{ path = {root:?}, features = ['settle'] }}\nlibc = '0.2'\n\
+         fearless_simd = '1.3'\n\
          serde = {{ version = '1', features = ['derive'] }}\n\
          postcard = {{ version = '1', default-features = false, features = ['use-std'] }}\n\
          [profile.release]\npanic = 'abort'\nlto = true\ncodegen-units = 1\nstrip = 'debuginfo'\n",

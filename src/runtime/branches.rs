@@ -14,7 +14,7 @@ use crate::protocol::hooks::{Cast, Rounding};
 use crate::protocol::kinds::{Doubt, EventKind, ResultKind};
 use crate::protocol::record::{Flip, Owner, Record};
 use crate::protocol::twin::{Number, Tier};
-use crate::results::handover::{Usage, inspect};
+use crate::results::handover::{Usage, inspect, is_earlier};
 use crate::results::output::depart;
 use crate::thread::Thread;
 
@@ -47,12 +47,30 @@ pub fn compare(
         _ => Usage::AssertedOrder,
     };
     inspect(thread, context, usage, &sides);
-    let miss = a.error.abs() + b.error.abs() + a.radius + b.radius;
-    let is_clear = (a.value - b.value).abs() > 2.0 * miss || miss == 0.0;
-    if is_clear && !thread.is_compared || context.has(Context::TESTING) {
+    if is_clear(a, b) && !thread.is_compared || context.has(Context::TESTING) {
         return plain;
     }
     compare_closely(thread, context, predicate, &{ sides }, is_single, plain)
+}
+
+/// [`compare`] where there is nothing to note. It makes no call, and on `None` it has changed nothing.
+#[inline(always)]
+pub fn compare_quickly(thread: &mut Thread, predicate: u32, [a, b]: [Number; 2]) -> Option<bool> {
+    let has_earlier = is_earlier(&thread.test, a.mark) || is_earlier(&thread.test, b.mark);
+    if thread.is_compared || has_earlier || !is_clear(a.carried, b.carried) {
+        return None;
+    }
+    if thread.test.epoch != 0 {
+        thread.test.ended_by_comparing = true;
+    }
+    Some(holds(predicate, a.carried.value.partial_cmp(&b.carried.value)))
+}
+
+/// Whether the true numbers are plainly in the order of the values.
+#[inline(always)]
+fn is_clear(a: Carried, b: Carried) -> bool {
+    let miss = a.error.abs() + b.error.abs() + a.radius + b.radius;
+    (a.value - b.value).abs() > 2.0 * miss || miss == 0.0
 }
 
 fn is_equality(predicate: u32) -> bool {

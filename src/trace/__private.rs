@@ -15,9 +15,9 @@ pub use super::settle::{Doubt, History, Leaf as ReplayLeaf, Operand, Replay, Set
 pub use super::suggest::graph::{Graph, Leaf};
 pub use super::suggest::term::Term;
 pub use super::suggest::{Conditioning, Expression, Fix, Naming, Replacement, Source, Use};
-use crate::Tf64;
 pub use crate::hint::cold_path;
 pub use crate::math::Op;
+use crate::{Budget, Tf64};
 
 /// One operation's part in the error of a later result.
 pub struct Part {
@@ -52,4 +52,9 @@ impl Part {
 /// What went wrong in an operation whose operands were sound.
 pub fn fault(op: Op, is_single: bool, operands: &[Tf64], result: Tf64) -> Option<FaultKind> {
     explain::own_fault(op, is_single, operands, result)
+}
+
+/// A budget that gives the same verdicts sooner, for one that is applied millions of times.
+pub fn prepared(budget: Budget) -> Budget {
+    budget.prepared()
 }

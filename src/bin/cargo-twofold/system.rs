@@ -126,10 +126,7 @@ pub fn add_link_arguments(tools: &Path, own: &mut Vec<OsString>) -> Result<()> {
 /// Whether the runtime's quicker operators can run here.
 pub fn has_wide_instructions() -> bool {
     #[cfg(target_arch = "x86_64")]
-    return is_x86_feature_detected!("avx2")
-        && is_x86_feature_detected!("fma")
-        && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("bmi1");
+    return fearless_simd::Level::new().as_avx2().is_some();
     #[cfg(not(target_arch = "x86_64"))]
     false
 }

@@ -4,14 +4,17 @@ pub mod bits;
 pub mod cuts;
 pub mod special;
 
+use fearless_simd::Simd;
 use twofold::trace::__private::{self as rules, Carried, Op, Settled, weight_of};
 
 use crate::blame::carried::heritage;
 use crate::blame::cause::{self, Cause};
 use crate::blame::tape::Flags;
 use crate::protocol::blame::Role;
+use crate::protocol::calls::CallId;
 use crate::protocol::context::Context;
 use crate::protocol::kinds::EventKind;
+use crate::protocol::twin::sides::{Paired, Sides};
 use crate::protocol::twin::{Mark, Number, Width};
 use crate::results::handover::{consume, is_distance};
 use crate::thread::Thread;
@@ -35,6 +38,17 @@ pub fn operate<W: Width, const N: usize>(
     }
     let stamp = consume(thread, context, Some(op), &operands);
     let (a, b) = (operands[0].carried, operands[N - 1].carried);
+    let flags = width_flag::<W>().and(Flags::BY_TEST, context.has(Context::TESTING));
+    // Once a NaN is about, much of a program's work may be on it.
+    if (a.error.is_nan() || b.error.is_nan())
+        && matches!(op, Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Sqrt)
+        && let Some(unknown) = operands.iter().find(|x| x.carried.radius == f64::INFINITY)
+    {
+        let carried = Carried::unknown(value.widen());
+        thread.tape.push(Cause::new(context, op as u8), &operands, carried.pair(), flags);
+        let mark = Mark::new(unknown.mark.source(), unknown.mark.amplifier(), stamp);
+        return mended::<W>(thread, Number { carried, mark });
+    }
     let weight = weight_of(op, a, b);
     let mut carried = [a; N];
     for index in 1..N {
@@ -54,7 +68,6 @@ pub fn operate<W: Width, const N: usize>(
     } else if N == 1 && result.radius == f64::INFINITY {
         result = Carried::at_edge::<W>(op, a, result.value).unwrap_or(result);
     }
-    let flags = width_flag::<W>().and(Flags::BY_TEST, context.has(Context::TESTING));
     thread.tape.push(Cause::new(context, op as u8), &operands, result.pair(), flags);
     if !(result.radius < f64::INFINITY && value.abs() >= W::min_positive_value()) {
         twofold::trace::__private::cold_path();
@@ -93,26 +106,36 @@ fn rounds_by_magic<W: Width>(thread: &Thread, op: Op, a: Carried, b: Carried) ->
         && thread.tape.has_just_shifted(a.pair(), shift)
 }
 
-/// [`operate`] for the four operators where nothing is out of the ordinary, which is most of a program's
-/// work. It makes no call, and on `None` it has changed nothing. A test's books are left to the caller.
+/// [`operate`] where nothing is out of the ordinary, which is most of a program's work. It makes no
+/// call, and on `None` it has changed nothing that counts. A test's books are left to the caller.
 #[inline(always)]
-pub fn operate_quickly<W: Width, const FUSED: bool>(
+pub fn operate_quickly<S: Simd, W: Paired, const FUSED: bool, const N: usize>(
+    simd: S,
     thread: &mut Thread,
     op: Op,
     context: Context,
-    operands: [Number; 2],
-) -> Option<Number> {
-    let [a, b] = [operands[0].carried, operands[1].carried];
-    let weight = weight_of(op, a, b);
-    let carried = Carried::quickly::<W, FUSED>(op, a, b, weight)?;
+    call: CallId,
+    (numbers, sides): ([Number; 2], Sides),
+    value: W,
+) -> Option<W::Twin> {
+    // What is stored first needs no register afterwards.
+    let (entry, position) = thread.tape.next_entry()?;
     let cause = Cause::new(context, op as u8);
-    let (source, amplifier, is_amplified) =
-        heritage::<W, 2>(op, cause.known_id()?, &operands, carried, weight);
+    entry.begin(cause, call, sides, width_flag::<W>());
+    let here = cause.known_id()?;
+    let operands: [Number; N] = std::array::from_fn(|index| numbers[index]);
+    let carried: [Carried; N] = std::array::from_fn(|index| numbers[index].carried);
+    let weight = weight_of(op, carried[0], carried[N - 1]);
+    let carried = Carried::quickly::<W, FUSED, N>(op, carried, value, weight)?;
+    let (source, amplifier, is_amplified) = heritage::<W, N>(op, here, &operands, carried, weight);
     if is_amplified {
         return None;
     }
-    let result = Number { carried, mark: Mark::new(source, amplifier, thread.test.stamp()) };
-    thread.tape.record(cause, &operands, result, width_flag::<W>())
+    let mark = Mark::new(source, amplifier, thread.test.stamp()).at(position);
+    let (twin, tail) = W::write_new(simd, Number { carried, mark });
+    (entry.result, entry.tail) = (carried.pair(), tail);
+    thread.tape.advance();
+    Some(twin)
 }
 
 /// Notes what went wrong, if anything did, and returns the result if its error is unknown.
@@ -160,9 +183,14 @@ fn unusual<W: Width>(
 
 /// A precise run goes on with the true value of what came out as an infinity or a NaN, if it has left the
 /// path that the values were made for, or is about to.
-#[cold]
+#[inline(always)]
 fn mended<W: Width>(thread: &mut Thread, number: Number) -> Number {
     let number = thread.tape.claim(number);
+    if thread.course.is_some() { mended_if_wanted::<W>(thread, number) } else { number }
+}
+
+#[cold]
+fn mended_if_wanted<W: Width>(thread: &mut Thread, number: Number) -> Number {
     let origin = || Cause::of(number.mark.source()).context().near();
     let is_wanted = thread
         .course

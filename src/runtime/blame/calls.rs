@@ -31,12 +31,15 @@ pub struct Calls {
     latest: CallId,
     /// The highest id so far. It decides which entries have been overwritten.
     highest: CallId,
+    /// At this id the ring has to grow, or has made half a turn.
+    pause: CallId,
     /// The calls that were in progress at each of the last half turns. A long call outlives its entry.
     elders: VecDeque<Vec<(CallId, Entry)>>,
 }
 
 impl Calls {
     /// Returns the new call, and the room for its arguments. `start` is the position of the next operation.
+    /// `None` asks for [`Self::make_room`] and another try.
     #[inline(always)]
     pub fn enter(
         &mut self,
@@ -44,29 +47,27 @@ impl Calls {
         parent: CallId,
         caller: Context,
         start: usize,
-    ) -> (CallId, &mut [u64; MOST_KEPT_ARGUMENTS]) {
-        while self.latest > parent && self.entries[(self.latest % LENGTH) as usize].start == start {
-            self.latest -= 1;
+    ) -> Option<(CallId, &mut [u64; MOST_KEPT_ARGUMENTS])> {
+        let mut latest = self.latest;
+        while latest > parent && self.entries.get((latest % LENGTH) as usize)?.start == start {
+            latest -= 1;
         }
         // A stack that was switched or unwound may leave a parent that is gone.
-        let parent = if parent <= self.latest { parent } else { 0 };
-        self.latest += 1;
-        if self.latest > self.highest {
-            self.highest = self.latest;
-            if self.latest.is_power_of_two() || self.latest.is_multiple_of(LENGTH / 2) {
-                self.make_room(parent);
-            }
-        }
-        let entry = &mut self.entries[(self.latest % LENGTH) as usize];
+        let parent = if parent <= latest { parent } else { 0 };
+        let id = latest + 1;
+        let entry = self.entries.get_mut((id % LENGTH) as usize).filter(|_| id < self.pause)?;
         (entry.function, entry.parent, entry.caller, entry.start) =
             (Some(function), parent, caller, start);
-        (self.latest, &mut entry.arguments)
+        (self.latest, self.highest) = (id, self.highest.max(id));
+        Some((id, &mut entry.arguments))
     }
 
     #[cold]
-    fn make_room(&mut self, parent: CallId) {
-        self.entries.resize((2 * self.latest).min(LENGTH) as usize, Entry::default());
-        if self.latest >= LENGTH / 2 {
+    pub fn make_room(&mut self, parent: CallId) {
+        let id = self.latest + 1;
+        self.pause = id + id.min(LENGTH / 2);
+        self.entries.resize(self.pause.min(LENGTH) as usize, Entry::default());
+        if id >= LENGTH / 2 {
             let in_progress = self.outwards(parent).collect();
             self.elders.truncate(2);
             self.elders.push_front(in_progress);
@@ -145,7 +146,10 @@ mod tests {
 
     fn enter(calls: &mut Calls, parent: CallId, start: usize) -> CallId {
         let function = Described::new(Function::default().encode().leak());
-        let (id, arguments) = calls.enter(function, parent, Context(0), start);
+        let Some((id, arguments)) = calls.enter(function, parent, Context(0), start) else {
+            calls.make_room(parent);
+            return enter(calls, parent, start);
+        };
         arguments[0] = start as u64;
         id
     }

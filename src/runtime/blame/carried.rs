@@ -21,6 +21,13 @@ fn shares<W: Width, const N: usize>(
         Op::Sub => ([a.error, -b.error, 0.0], result.error),
         Op::Mul | Op::MulAdd => ([a.error * b.value, b.error * a.value, c.error], result.error),
         Op::Div => ([a.error, -b.error * result.value, 0.0], result.error * b.value),
+        Op::Sqrt => ([a.error, 0.0, 0.0], result.error * (2.0 * result.value + result.error)),
+        // The result is one of the operands.
+        Op::Abs | Op::Min | Op::Max => {
+            let chosen = usize::from(op != Op::Abs && result.value != a.value);
+            let miss = result.error.abs() + result.radius;
+            return (std::array::from_fn(|index| if index == chosen { miss } else { 0.0 }), 0.0);
+        }
         _ => {
             let relative =
                 |x: Carried| (x.error / (x.value.abs() + x.error.abs() + f64::MIN_POSITIVE)).abs();
@@ -49,16 +56,18 @@ pub fn heritage<W: Width, const N: usize>(
 ) -> (u16, u16, bool) {
     let (shares, own) = shares::<W, N>(op, operands, result);
     let total = shares[1..].iter().fold(shares[0], |sum, share| sum + share) + own;
+    // The next operation waits for the source, so each step from the error to it is as short as can be.
     let (drawn, mut passed) = ((2.0 * weight.abs() - 1.0) * total, own);
     let (mut source, mut inherited, mut most) = (here, operands[0].mark.amplifier(), shares[0]);
     for index in 0..N {
-        source = select_unpredictable(drawn > passed, operands[index].mark.source(), source);
+        let theirs = operands[index].mark.source();
+        let theirs = select_unpredictable(theirs == 0, here | cause::ITS_CONSTANT, theirs);
+        source = select_unpredictable(drawn > passed, theirs, source);
         passed += shares[index];
         inherited =
             select_unpredictable(shares[index] > most, operands[index].mark.amplifier(), inherited);
         most = if shares[index] > most { shares[index] } else { most };
     }
-    let source = select_unpredictable(source == 0, here | cause::ITS_CONSTANT, source);
     let (epsilon, miss, size) =
         (W::epsilon().widen(), result.error.abs() + result.radius, result.value.abs());
     let is_inaccurate = miss > 16.0 * epsilon * size;
@@ -77,9 +86,10 @@ pub fn heritage<W: Width, const N: usize>(
             let loss = |x: Carried| {
                 (x.error.abs() + x.radius) / (epsilon * (x.value.abs() + x.error.abs()))
             };
-            let before = operands.iter().map(|x| loss(x.carried)).fold(1.0, f64::max);
-            is_inaccurate
-                && loss(result) > before * if inherited == 0 { 8.0 } else { before.max(8.0) }
+            is_inaccurate && {
+                let before = operands.iter().map(|x| loss(x.carried)).fold(1.0, f64::max);
+                loss(result) > before * if inherited == 0 { 8.0 } else { before.max(8.0) }
+            }
         }
     };
     (source, inherited, is_amplified)

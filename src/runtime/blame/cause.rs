@@ -1,5 +1,6 @@
 //! An operation at a site, and the short id by which a twin remembers it.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use twofold::trace::__private::Op;
@@ -51,6 +52,8 @@ const SLOTS: usize = 1 << (Mark::ID_BITS - 1);
 const SOMEWHERE: u16 = 1;
 /// The ids below this are left to the codes of faults.
 const FIRST_SLOT: usize = 16;
+/// A cause that finds so many slots taken goes without an id of its own.
+const MOST_PROBES: usize = 32;
 static CAUSES: [AtomicU64; SLOTS] = [const { AtomicU64::new(0) }; SLOTS];
 
 impl Cause {
@@ -84,25 +87,23 @@ impl Cause {
         }
     }
 
+    /// The slots that it may be in, in the order in which they are tried.
     #[inline(always)]
-    fn slot(self) -> usize {
-        ((self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize)
-            .max(FIRST_SLOT)
+    fn slots(self) -> Range<usize> {
+        let first = (self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2())) as usize;
+        first..SLOTS.min(first + MOST_PROBES)
     }
 
-    /// Its id, if that is in one of the first two slots for it.
+    /// Its id, if it has been given one.
     #[inline(always)]
     pub fn known_id(self) -> Option<u16> {
-        let slot = self.slot();
-        let is_at = |slot: usize| CAUSES[slot].load(Ordering::Relaxed) == self.0;
-        let other = slot ^ 1;
-        if is_at(slot) {
-            Some(slot as u16)
-        } else if is_at(other) {
-            Some(other as u16)
-        } else {
-            None
-        }
+        let is_at = |&slot: &usize| CAUSES[slot % SLOTS].load(Ordering::Relaxed) == self.0;
+        let slot = Some(self.slots().start).filter(is_at).or_else(|| {
+            twofold::trace::__private::cold_path();
+            self.slots().find(is_at)
+        });
+        // A free slot holds 0.
+        slot.filter(|_| self.0 != 0).map(|slot| slot as u16)
     }
 
     #[inline(always)]
@@ -119,7 +120,7 @@ impl Cause {
                 .is_none_or(|other| other == self.0),
             other => other == self.0,
         };
-        let mut slots = (0..32).map(|step| self.slot() ^ step).filter(|&slot| slot >= FIRST_SLOT);
+        let mut slots = self.slots().filter(|&slot| slot >= FIRST_SLOT);
         slots.find(is_taken).filter(|_| self.0 != 0).map_or(SOMEWHERE, |slot| slot as u16)
     }
 }

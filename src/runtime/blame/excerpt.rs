@@ -90,7 +90,7 @@ fn step(tape: &Tape, position: usize) -> Option<Step> {
     }
     Some(Step {
         position: position as u64,
-        call: entry.call,
+        call: entry.call(),
         site: entry.cause.context().near(),
         op: entry.cause.code(),
         is_single: entry.has(Flags::SINGLE),

@@ -51,8 +51,8 @@ impl Tape {
         let entry = self.at(position);
         let arity = entry.cause.op().map_or(0, |op| op.arity());
         (0..arity).map(move |index| match index {
-            2 => (self.at(position - 1).operand(0), entry.has(Flags::SINGLE)),
-            _ => (entry.operand(index), entry.has_single_operands()),
+            2 => (self.at(position - 1).operands.number(0), entry.has(Flags::SINGLE)),
+            _ => (entry.operands.number(index), entry.has_single_operands()),
         })
     }
 

@@ -5,8 +5,6 @@
 
 use std::collections::BTreeMap;
 
-use twofold::trace::__private::WordMap;
-
 use super::excerpt::Excerpt;
 use super::tape::{self, Tape};
 use crate::protocol::calls::Way;
@@ -49,8 +47,8 @@ pub fn of(number: &Number) -> Option<Keepsake> {
 /// The runs that a thread will save.
 #[derive(Default)]
 pub struct Candidates {
-    /// The greatest loss of each cause.
-    losses: WordMap<u32, f64>,
+    /// The greatest loss of each cause, by its id.
+    losses: Vec<f64>,
     /// The position of that run, until it is saved.
     waiting: BTreeMap<u16, usize>,
     steps_copied: usize,
@@ -63,17 +61,19 @@ impl Candidates {
         let x = result.carried;
         if x.error.abs() > LEAST_LOSS * W::epsilon().widen() * x.value.abs() {
             let loss = x.error.abs() / x.value.abs().max(x.error.abs()) / W::epsilon().widen();
-            self.note(cause_of(result.mark), loss, tape.len() - 1);
+            let cause = cause_of(result.mark);
+            if self.losses.get(usize::from(cause)).is_none_or(|worst| loss > WORSE_BY * worst) {
+                self.note(cause, loss, tape.len() - 1);
+            }
         }
     }
 
     #[inline(never)]
     fn note(&mut self, cause: u16, loss: f64, position: usize) {
-        let worst = self.losses.entry(cause.into()).or_default();
-        if loss > WORSE_BY * *worst {
-            *worst = loss;
-            self.waiting.insert(cause, position);
-        }
+        let index = usize::from(cause);
+        self.losses.resize(self.losses.len().max(index + 1), 0.0);
+        self.losses[index] = loss;
+        self.waiting.insert(cause, position);
     }
 
     /// Saves those that are ripe, or all if the thread is ending.
@@ -82,7 +82,7 @@ impl Candidates {
         self.waiting.retain(|&cause, &mut last| {
             let is_due = is_ending || last + RIPE <= tape.len();
             if is_due && self.steps_copied < allowed {
-                self.steps_copied += keep(tape, cause, last, self.losses[&cause.into()]);
+                self.steps_copied += keep(tape, cause, last, self.losses[usize::from(cause)]);
             }
             !is_due
         });
@@ -100,7 +100,7 @@ fn keep(tape: &Tape, cause: u16, last: usize, loss: f64) -> usize {
     let (entry, excerpt) = (tape.at(last), Excerpt::new(tape, Some(last), &[]));
     let steps = excerpt.steps.len();
     let is_single = entry.has(tape::Flags::SINGLE);
-    let way = tape.calls.way(entry.call, 0);
+    let way = tape.calls.way(entry.call(), 0);
     kept.insert(
         cause,
         Keepsake { loss, last, value: entry.result.value(), is_single, excerpt, way },

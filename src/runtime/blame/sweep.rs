@@ -1,14 +1,11 @@
 //! The backward sweep that explains a result by the ring.
-//!
-//! It knows a number by its value and error: the latest operation with that result made it, or one that
-//! does just as well for blame.
 
 use std::collections::BTreeMap;
 
 use twofold::trace::__private::{Part, WordMap};
 
 use super::cause::{self, Cause};
-use super::tape::{Entry, Tape, identity};
+use super::tape::{Tape, identity};
 use crate::process;
 use crate::protocol::blame::{MOST_SOURCES, Role};
 use crate::protocol::record::Blame;
@@ -99,17 +96,17 @@ impl Tape {
         findings
     }
 
-    /// Back from `end`, with the number of entries that it went through.
+    /// Back from `end`, with the number of entries that it spans.
     fn sweep(&self, number: &Number, end: usize) -> (Sweep, usize) {
         let mut sweep =
             Sweep { size: number.carried.value.abs(), position: end, ..Sweep::default() };
-        sweep.follow(*number, 1.0, Cause::default());
-        while !sweep.open.is_empty() && sweep.position > self.positions().start {
-            sweep.position -= 1;
-            sweep.visit(self.at(sweep.position), self.at(sweep.position.saturating_sub(1)));
+        sweep.follow(self, (*number, number.mark.is_single()), 1.0, Cause::default());
+        while let Some((position, influence)) = sweep.open.pop_last() {
+            sweep.position = position;
+            sweep.visit(self, influence);
         }
-        let steps = end - sweep.position;
-        (sweep, steps)
+        let start = if sweep.beyond.is_empty() { sweep.position } else { self.positions().start };
+        (sweep, end.saturating_sub(start))
     }
 
     /// [`Self::blame`]'s work, in entries.
@@ -119,7 +116,7 @@ impl Tape {
         self.len() - earliest.filter(|_| !is_cut).unwrap_or(self.positions().start)
     }
 
-    /// The inexact constants that reach the number, each with its influence, and the steps that finding them took.
+    /// The inexact constants that reach the number, each with its influence, and the entries that finding them spanned.
     pub fn constants_behind(&self, number: &Number) -> (Vec<(Number, f64)>, usize) {
         let (sweep, steps) = self.sweep(number, self.len());
         (sweep.constants.into_values().collect(), steps)
@@ -129,8 +126,10 @@ impl Tape {
 #[derive(Default)]
 struct Sweep {
     size: f64,
-    /// The numbers whose operations are still to come: their influence on the result, and their blame.
-    open: WordMap<(u64, u64), (f64, Mark)>,
+    /// The positions that are still to come, with their influence on the result.
+    open: BTreeMap<usize, f64>,
+    /// The numbers that the ring did not make, by value and error: their influence, and their blame.
+    beyond: WordMap<(u64, u64), (f64, Mark)>,
     /// That of the entry at hand.
     position: usize,
     sources: BTreeMap<(Cause, Role), Share>,
@@ -158,8 +157,14 @@ impl Share {
 }
 
 impl Sweep {
-    fn follow(&mut self, number @ Number { carried, mark }: Number, influence: f64, user: Cause) {
-        let x = carried.pair();
+    fn follow(
+        &mut self,
+        tape: &Tape,
+        (number, is_single): (Number, bool),
+        influence: f64,
+        user: Cause,
+    ) {
+        let (x, mark) = (number.carried.pair(), number.mark);
         let (identity, sign) = identity(x);
         if x.error() == 0.0 || influence == 0.0 || !(influence * x.error()).is_finite() {
         } else if mark.source() == 0 {
@@ -169,16 +174,17 @@ impl Sweep {
                 .or_default()
                 .add(influence * x.error(), self.position);
             self.constants.entry(identity).or_insert((number, 0.0)).1 += influence * sign;
+        } else if let Some(maker) = tape.likely_maker(&number, is_single, self.position) {
+            let made_sign = 1.0_f64.copysign(tape.at(maker).result.value());
+            *self.open.entry(maker).or_default() += influence * sign * made_sign;
         } else {
-            self.open.entry(identity).or_insert((0.0, mark)).0 += influence * sign;
+            self.beyond.entry(identity).or_insert((0.0, mark)).0 += influence * sign;
         }
     }
 
-    fn visit(&mut self, entry: &Entry, third: &Entry) {
-        let (identity, sign) = identity(entry.result);
-        let Some((influence, _)) = self.open.remove(&identity) else { return };
-        let influence = influence * sign;
-        let operands = [entry.operands[0], entry.operands[1], third.operands[0]];
+    fn visit(&mut self, tape: &Tape, influence: f64) {
+        let (entry, third) = (tape.at(self.position), tape.at(self.position.saturating_sub(1)));
+        let operands = [entry.operands.pair(0), entry.operands.pair(1), third.operands.pair(0)];
         let Some(op) = entry.cause.op() else {
             let share = self.sources.entry((entry.cause, Role::Rounding)).or_default();
             return share.add(influence * entry.result.error(), self.position);
@@ -196,16 +202,15 @@ impl Sweep {
             *most = most.max(digits);
             share.add(exposed, self.position);
         }
-        for (index, slope) in part.slopes.into_iter().enumerate().take(op.arity()) {
-            let operand = if index == 2 { third.operand(0) } else { entry.operand(index) };
-            self.follow(operand, influence * slope, entry.cause);
+        for (operand, slope) in tape.operands(self.position).zip(part.slopes) {
+            self.follow(tape, operand, influence * slope, entry.cause);
         }
     }
 
     /// The sources of `number`'s error, largest first, and then what amplified them.
     fn finish(mut self, number: &Number) -> Vec<Finding> {
         let (error, mut is_cut) = (number.carried.error.abs(), false);
-        for ((_, bits), (influence, mark)) in self.open {
+        for ((_, bits), (influence, mark)) in self.beyond {
             let amount = influence * f64::from_bits(bits);
             self.sources.entry((Cause::of(mark.source()), Role::Earlier)).or_default().total +=
                 amount;

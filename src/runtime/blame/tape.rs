@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use twofold::Tf64;
-use twofold::trace::__private::{Carried, Op};
+use twofold::trace::__private::Op;
 
 use super::calls::Calls;
 use super::cause::Cause;
 use crate::protocol::calls::CallId;
-use crate::protocol::twin::{Mark, Number};
+use crate::protocol::twin::sides::Sides;
+use crate::protocol::twin::{Number, Tail};
 
 /// One operation in so many takes the slow path, which does the chores. It is prime, so that each
 /// operation of a loop has its turn.
@@ -20,35 +21,27 @@ pub const LENGTH: usize = 1 << 16;
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub struct Entry {
-    pub operands: [Tf64; 2],
+    pub operands: Sides,
     pub result: Tf64,
-    pub marks: [Mark; 2],
+    /// The result's.
+    pub tail: Tail,
     pub cause: Cause,
-    pub call: CallId,
-    /// The top bits of the operands' radii, rounded up.
-    radii: [u32; 2],
-    flags: Flags,
+    /// With the flags in its top bits.
+    call: CallId,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Flags(u64);
 
 impl Flags {
-    pub const SINGLE: Self = Self(1 << Mark::IDENTITY_BITS);
-    pub const BY_TEST: Self = Self(2 << Mark::IDENTITY_BITS);
+    /// No thread makes so many calls that their ids need the bits from here on.
+    const SHIFT: u32 = 60;
+    pub const SINGLE: Self = Self(1 << Self::SHIFT);
+    pub const BY_TEST: Self = Self(2 << Self::SHIFT);
     /// The result does not follow from the operand by an `Op`.
-    pub const ORIGIN: Self = Self(4 << Mark::IDENTITY_BITS);
+    pub const ORIGIN: Self = Self(4 << Self::SHIFT);
     /// The entry only holds a third operand.
-    pub const THIRD: Self = Self(8 << Mark::IDENTITY_BITS);
-    const OWN: u64 = 15 << Mark::IDENTITY_BITS;
-    const HAS_RADIUS: Self = Self(16 << Mark::IDENTITY_BITS);
-
-    /// With what else tells the result from others of its value and error: its blame, its epoch, and whether it is exact.
-    #[inline(always)]
-    fn signed(self, result: &Number) -> Self {
-        Self(self.0 & Self::OWN | result.mark.identity())
-            .and(Self::HAS_RADIUS, result.carried.radius > 0.0)
-    }
+    pub const THIRD: Self = Self(8 << Self::SHIFT);
 
     #[inline(always)]
     pub fn and(self, other: Self, is_set: bool) -> Self {
@@ -56,30 +49,30 @@ impl Flags {
     }
 }
 
-/// The bits of a radius that an entry leaves out.
-const RADIUS_SHIFT: u32 = 32;
-
 impl Entry {
-    pub fn has(&self, flag: Flags) -> bool {
-        self.flags.0 & flag.0 != 0
+    /// Writes all but the result.
+    #[inline(always)]
+    pub fn begin(&mut self, cause: Cause, call: CallId, operands: Sides, flags: Flags) {
+        (self.operands, self.cause, self.call) = (operands, cause, call | flags.0);
     }
 
+    pub fn has(&self, flag: Flags) -> bool {
+        self.call & flag.0 != 0
+    }
+
+    pub fn call(&self) -> CallId {
+        self.call % (1 << Flags::SHIFT)
+    }
+
+    /// Whether the number agrees in what else tells the result from others of its value and error: its
+    /// blame, its epoch, and whether it is exact.
     pub fn has_sign_of(&self, result: &Number) -> bool {
-        self.flags == self.flags.signed(result)
+        self.tail.mark().identity() == result.mark.identity()
+            && (self.tail.radius() > 0.0) == (result.carried.radius > 0.0)
     }
 
     pub fn has_single_operands(&self) -> bool {
         self.has(Flags::SINGLE) != (self.cause.op() == Some(Op::Convert))
-    }
-
-    /// Without its sample.
-    pub fn operand(&self, index: usize) -> Number {
-        let pair = self.operands[index];
-        let radius = f64::from_bits(u64::from(self.radii[index]) << RADIUS_SHIFT);
-        Number {
-            carried: Carried { value: pair.value(), error: pair.error(), radius, sample: 0.0 },
-            mark: self.marks[index],
-        }
     }
 }
 
@@ -117,45 +110,27 @@ impl Tape {
     }
 
     #[inline(always)]
-    fn entry(&self, cause: Cause, [a, b]: [&Number; 2], result: Tf64, flags: Flags) -> Entry {
-        let top = |x: &Number| {
-            ((x.carried.radius.to_bits() + ((1 << RADIUS_SHIFT) - 1)) >> RADIUS_SHIFT) as u32
-        };
-        Entry {
-            operands: [a.carried.pair(), b.carried.pair()],
-            result,
-            marks: [a.mark, b.mark],
-            cause,
-            call: self.call,
-            radii: [top(a), top(b)],
-            flags,
-        }
-    }
-
-    #[inline(always)]
-    fn push_pair(&mut self, cause: Cause, operands: [&Number; 2], result: Tf64, flags: Flags) {
+    fn push_pair(&mut self, cause: Cause, [a, b]: [&Number; 2], result: Tf64, flags: Flags) {
         let slot = self.position % LENGTH;
         if slot >= self.entries.len() {
             self.grow();
         }
-        self.entries[slot] = self.entry(cause, operands, result, flags);
+        let entry = &mut self.entries[slot];
+        entry.begin(cause, self.call, Sides::of(a, b), flags);
+        (entry.result, entry.tail) = (result, Tail::default());
         self.position += 1;
     }
 
-    /// [`Self::push`] and [`Self::claim`] in one, unless the ring would have to grow.
+    /// For the quick path, if it [has room](Self::has_room). What is written there counts after [`Self::advance`].
     #[inline(always)]
-    pub fn record(
-        &mut self,
-        cause: Cause,
-        [a, b]: &[Number; 2],
-        result: Number,
-        flags: Flags,
-    ) -> Option<Number> {
-        let position = self.position;
-        let entry = self.entry(cause, [a, b], result.carried.pair(), flags.signed(&result));
-        *self.entries.get_mut(position % LENGTH)? = entry;
-        self.position = position + 1;
-        Some(Number { mark: result.mark.at(position), ..result })
+    pub fn next_entry(&mut self) -> Option<(&mut Entry, usize)> {
+        let has_room = self.has_room();
+        Some((self.entries.get_mut(self.position % LENGTH).filter(|_| has_room)?, self.position))
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self) {
+        self.position += 1;
     }
 
     /// Whether the next entry can go in without growing the ring, and no chores are due.
@@ -174,21 +149,21 @@ impl Tape {
     #[cold]
     pub fn has_just_shifted(&self, sum: Tf64, shift: f64) -> bool {
         (self.position.saturating_sub(16)..self.position).any(|position| {
-            let Entry { cause, operands: [x, y], result, .. } = self.entries[position % LENGTH];
+            let Entry { cause, operands, result, .. } = self.at(position);
+            let [x, y] = [operands.pair(0), operands.pair(1)];
             let added = match cause.op() {
                 Some(Op::Add) => y.value(),
                 Some(Op::Sub) => -y.value(),
                 _ => return false,
             };
-            added == shift && x.value().abs() < shift.abs() && identity(result) == identity(sum)
+            added == shift && x.value().abs() < shift.abs() && identity(*result) == identity(sum)
         })
     }
 
     /// Returns `result`, with the position of the latest entry, which made it.
     #[inline(always)]
     pub fn claim(&mut self, result: Number) -> Number {
-        let flags = &mut self.entries[(self.position - 1) % LENGTH].flags;
-        *flags = flags.signed(&result);
+        self.entries[(self.position - 1) % LENGTH].tail = Tail::of(&result);
         Number { mark: result.mark.at(self.position - 1), ..result }
     }
 

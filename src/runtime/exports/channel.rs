@@ -37,6 +37,13 @@ impl Drop for Owner {
     }
 }
 
+/// For the quick paths, which read from the channel what [`thread`] copies. `None` before its first call.
+#[inline(always)]
+pub fn started(channel: &mut Channel) -> Option<&mut Thread> {
+    // SAFETY: as in `thread`.
+    unsafe { channel.thread.as_mut() }
+}
+
 #[inline(always)]
 pub fn thread(channel: &mut Channel) -> &mut Thread {
     #[cold]

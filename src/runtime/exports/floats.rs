@@ -1,18 +1,30 @@
 //! Arithmetic, comparisons and conversions. Each takes the program's own result, and returns the one
 //! to go on with.
 
+use fearless_simd::{Level, Simd};
 use twofold::trace::__private::Op;
 
 use super::bits::blank;
-use super::channel::{Channel, thread};
+use super::channel::{Channel, started, thread};
 use crate::arithmetic::special::special;
 use crate::arithmetic::{self, bits, operate, operate_quickly};
 use crate::branches;
 use crate::protocol::context::Context;
 use crate::protocol::hooks::Cast;
+use crate::protocol::twin::sides::Paired;
 use crate::protocol::twin::{Number, Width};
-use crate::results::handover::{Usage, consume_latest, inspect};
+use crate::results::handover::{Usage, consume_latest, inspect, note_inputs};
 use crate::thread::Thread;
+
+/// The vectors that every CPU of the target has.
+#[inline(always)]
+fn baseline() -> impl Simd {
+    #[cfg(target_arch = "x86_64")]
+    let simd = Level::baseline().as_sse2();
+    #[cfg(not(target_arch = "x86_64"))]
+    let simd = Level::baseline().as_neon();
+    simd.expect("the target has vectors")
+}
 
 /// A twin at any address, since packed data has its twins there.
 #[repr(C, packed)]
@@ -48,38 +60,50 @@ fn deliver<W: Width>(out: &mut At<W::Twin>, result: Number, plain: W) -> W {
     }
 }
 
-/// Returns `value`, if the operation was an ordinary one and so is done.
+/// The thread, if this is code under test and has computed before.
 #[inline(always)]
-fn quickly<W: Width, const FUSED: bool>(
+fn ordinary_thread(channel: &mut Channel, context: Context) -> Option<&mut Thread> {
+    started(channel).filter(|_| !context.has(Context::TESTING | Context::SKIPPED))
+}
+
+/// Returns `value`, if the operation on the first `N` sides was an ordinary one and so is done.
+#[inline(always)]
+fn quickly<S: Simd, W: Paired, const FUSED: bool, const N: usize>(
+    simd: S,
     channel: &mut Channel,
     op: Op,
     context: Context,
     out: &mut At<W::Twin>,
-    [(a, a_twin), (b, b_twin)]: [(W, &At<W::Twin>); 2],
+    operands: [(W, &At<W::Twin>); 2],
     value: W,
 ) -> Option<W> {
-    // SAFETY: as in `thread`.
-    let thread = unsafe { channel.thread.as_mut() }?;
-    if context.has(Context::TESTING | Context::SKIPPED) || !thread.tape.has_room() {
-        return None;
-    }
-    thread.tape.call = channel.call;
-    let operands = [a.read_ordinary(a_twin.0)?, b.read_ordinary(b_twin.0)?];
-    put(out, W::write(operate_quickly::<W, FUSED>(thread, op, context, operands)?));
-    if thread.test.epoch == 0 {
-        return Some(value);
-    }
-    thread.test.note_operation(context);
-    let is_own = |operand: &Number| operand.mark.stamp() == thread.test.stamp();
-    Some(if operands.iter().all(is_own) { value } else { after_consuming(thread, value) })
+    let call = channel.call;
+    let thread = ordinary_thread(channel, context)?;
+    let [(a, a_twin), (b, b_twin)] = [operands[0], operands[N - 1]];
+    let operands = W::read_both(simd, [a, b], [a_twin.0, b_twin.0])?;
+    let has_earlier = note_inputs(&mut thread.test, context, &operands.0[..N]);
+    put(out, operate_quickly::<S, W, FUSED, N>(simd, thread, op, context, call, operands, value)?);
+    Some(if has_earlier { after_consuming(thread, N, value) } else { value })
 }
 
 /// Returns `value`, so that the call can be a jump, and the quick path keeps its numbers in registers.
 #[inline(never)]
-extern "C" fn after_consuming<W: Width>(thread: &mut Thread, value: W) -> W {
-    consume_latest(thread);
+extern "C" fn after_consuming<W: Width>(thread: &mut Thread, arity: usize, value: W) -> W {
+    consume_latest(thread, arity);
     // Or the compiler would see what comes back, and keep it over a call instead.
     std::hint::black_box(value)
+}
+
+#[inline(always)]
+fn compare_quickly<W: Paired>(
+    channel: &mut Channel,
+    context: Context,
+    predicate: u32,
+    [(a, a_twin), (b, b_twin)]: [(W, &At<W::Twin>); 2],
+) -> Option<bool> {
+    let thread = ordinary_thread(channel, context)?;
+    let (sides, _) = W::read_both(baseline(), [a, b], [a_twin.0, b_twin.0])?;
+    branches::compare_quickly(thread, predicate, sides)
 }
 
 #[inline(always)]
@@ -93,8 +117,6 @@ fn any<W: Width>(
     let thread = thread(channel);
     match Op::ALL.get(usize::from(code)) {
         None => special(thread, code, context, sides, value),
-        Some(Op::Sqrt) => operate(thread, Op::Sqrt, context, [sides[0]], value),
-        Some(Op::Abs) => operate(thread, Op::Abs, context, [sides[0]], value),
         Some(&op) if op.arity() == 1 => operate(thread, op, context, [sides[0]], value),
         Some(&op) => operate(thread, op, context, sides, value),
     }
@@ -107,7 +129,7 @@ macro_rules! exports {
 
             type Twin = At<<$float as Width>::Twin>;
 
-            exports!($float: add Add, sub Sub, mul Mul, div Div);
+            exports!($float: add Add 2, sub Sub 2, mul Mul 2, div Div 2, sqrt Sqrt 1, abs Abs 1, min Min 2, max Max 2);
 
             #[unsafe(export_name = concat!("__twofold_function_", stringify!($float)))]
             pub extern "C" fn function(
@@ -152,8 +174,18 @@ macro_rules! exports {
             pub extern "C" fn compare(
                 channel: &mut Channel, context: Context, a_twin: &Twin, b_twin: &Twin, predicate: u32, a: $float, b: $float,
             ) -> u32 {
-                let sides = [a.read(a_twin.0), b.read(b_twin.0)];
-                branches::compare(thread(channel), context, predicate, sides, size_of::<$float>() == 4).into()
+                #[inline(never)]
+                extern "C" fn in_general(
+                    channel: &mut Channel, context: Context, a_twin: &Twin, b_twin: &Twin, predicate: u32, a: $float, b: $float,
+                ) -> u32 {
+                    let sides = [a.read(a_twin.0), b.read(b_twin.0)];
+                    branches::compare(thread(channel), context, predicate, sides, size_of::<$float>() == 4).into()
+                }
+
+                match compare_quickly(channel, context, predicate, [(a, a_twin), (b, b_twin)]) {
+                    Some(answer) => answer.into(),
+                    None => in_general(channel, context, a_twin, b_twin, predicate, a, b),
+                }
             }
 
             #[unsafe(export_name = concat!("__twofold_cast_", stringify!($float)))]
@@ -177,7 +209,7 @@ macro_rules! exports {
             }
         }
     };
-    ($float:ident: $($name:ident $op:ident),*) => {$(
+    ($float:ident: $($name:ident $op:ident $arity:literal),*) => {$(
         pub mod $name {
             use super::*;
 
@@ -186,22 +218,25 @@ macro_rules! exports {
                 channel: &mut Channel, context: Context, out: &mut Twin, a_twin: &Twin, b_twin: &Twin,
                 a: $float, b: $float, value: $float,
             ) -> $float {
-                deliver(out, operate(thread(channel), Op::$op, context, [a.read(a_twin.0), b.read(b_twin.0)], value), value)
+                let sides = [a.read(a_twin.0), b.read(b_twin.0)];
+                let operands = std::array::from_fn::<_, $arity, _>(|index| sides[index]);
+                deliver(out, operate(thread(channel), Op::$op, context, operands, value), value)
             }
 
-            exports!(@operator $float $name $op portable "" false);
+            exports!(@operator $float $name $op $arity portable "" false baseline(),);
             #[cfg(target_arch = "x86_64")]
-            exports!(@operator $float $name $op with_avx "avx_" true #[target_feature(enable = "avx2,bmi1,bmi2,fma")]);
+            exports!(@operator $float $name $op $arity with_avx "avx_" true fearless_simd::Avx2::assume_supported(),
+                #[target_feature(enable = "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave")]);
         }
     )*};
-    (@operator $float:ident $name:ident $op:ident $function:ident $variant:literal $fused:literal $(#[$features:meta])?) => {
+    (@operator $float:ident $name:ident $op:ident $arity:literal $function:ident $variant:literal $fused:literal $simd:expr, $(#[$features:meta])?) => {
         #[unsafe(export_name = concat!("__twofold_", $variant, stringify!($name), "_", stringify!($float)))]
         $(#[$features])?
         pub extern "C" fn $function(
             channel: &mut Channel, context: Context, out: &mut Twin, a_twin: &Twin, b_twin: &Twin,
             a: $float, b: $float, value: $float,
         ) -> $float {
-            match quickly::<$float, $fused>(channel, Op::$op, context, out, [(a, a_twin), (b, b_twin)], value) {
+            match quickly::<_, $float, $fused, $arity>($simd, channel, Op::$op, context, out, [(a, a_twin), (b, b_twin)], value) {
                 Some(value) => value,
                 None => in_general(channel, context, out, a_twin, b_twin, a, b, value),
             }

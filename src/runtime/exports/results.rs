@@ -5,7 +5,7 @@ use std::slice;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::bits::twinned;
-use super::channel::{Channel, current, thread};
+use super::channel::{Channel, current, started, thread};
 use crate::memory::mirror;
 use crate::memory::twinned::{Found, Twinned};
 use crate::process::{Described, SETTINGS, journal};
@@ -17,6 +17,7 @@ use crate::protocol::twin::{Number, Tier};
 use crate::protocol::{TWIN_SCALE, returning};
 use crate::results::{handover, output, probes};
 use crate::system::worker;
+use crate::thread::Thread;
 use crate::thread::outcome::Outcome;
 
 fn size(is_single: u32) -> usize {
@@ -148,10 +149,27 @@ pub extern "C" fn __twofold_enter(
     caller: Context,
     function: Described,
 ) -> *mut u64 {
-    let tape = &mut thread(channel).tape;
-    let start = tape.len();
-    let (call, arguments) = tape.calls.enter(function, tape.call, caller, start);
-    let arguments = arguments.as_mut_ptr();
+    #[cold]
+    #[inline(never)]
+    extern "C" fn after_making_room(
+        channel: &mut Channel,
+        caller: Context,
+        function: Described,
+    ) -> *mut u64 {
+        let tape = &mut thread(channel).tape;
+        tape.calls.make_room(tape.call);
+        __twofold_enter(channel, caller, function)
+    }
+
+    let parent = channel.call;
+    let entered = started(channel).and_then(|Thread { tape, .. }| {
+        let start = tape.len();
+        let (call, arguments) = tape.calls.enter(function, parent, caller, start)?;
+        Some((call, arguments.as_mut_ptr()))
+    });
+    let Some((call, arguments)) = entered else {
+        return after_making_room(channel, caller, function);
+    };
     channel.call = call;
     arguments
 }

@@ -59,7 +59,9 @@ impl<'a> Twinned<'a> {
     }
 
     pub fn is_blank(self) -> bool {
-        self.twins.iter().fold(0, |all, byte| all | byte) == 0
+        let (words, rest) = self.twins.as_chunks();
+        words.iter().all(|&word| u64::from_ne_bytes(word) == 0)
+            && rest.iter().all(|&byte| byte == 0)
     }
 
     /// The twin of the two bytes at `offset`.
@@ -72,6 +74,7 @@ impl<'a> Twinned<'a> {
     }
 
     /// What a float of that size would read as.
+    #[inline(always)]
     pub fn read(self, offset: usize, size: usize) -> Option<Found> {
         let bytes = self.bytes.get(offset..)?;
         let number = if size == 4 {
@@ -85,6 +88,7 @@ impl<'a> Twinned<'a> {
 
     /// A float of that size, if its twin says that it is one. Bytes that untracked code wrote, or that
     /// were cut from a float, may be anything.
+    #[inline(always)]
     pub fn float(self, offset: usize, size: usize) -> Option<Found> {
         let found = self.read(offset, size).filter(|found| !found.number.is_given())?;
         let is_raw =
@@ -97,11 +101,11 @@ impl<'a> Twinned<'a> {
 
     /// The float of either size at `offset`.
     pub fn float_at(self, offset: usize) -> Option<Found> {
-        let single = self.float(offset, 4);
-        // An exact `f32` with zeros behind it has the looks of a subnormal `f64`.
-        let is_padded =
-            |double: &Found| double.number.carried.value.is_subnormal() && single.is_some();
-        self.float(offset, 8).filter(|double| !is_padded(double)).or(single)
+        match self.float(offset, 8) {
+            Some(double) if !double.number.carried.value.is_subnormal() => Some(double),
+            // An exact `f32` with zeros behind it has the looks of a subnormal `f64`.
+            double => self.float(offset, 4).or(double),
+        }
     }
 
     /// Zeros match a twin of zeros. So the end of an integer and the start of a float may pass for a 0.0.

@@ -2,6 +2,8 @@
 //!
 //! The pass checks each call against this table, and a test checks the runtime's exports.
 
+use twofold::trace::__private::Op;
+
 /// An argument or a result, as the calling convention sees it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Slot {
@@ -19,13 +21,26 @@ pub enum Precision {
     Double,
 }
 
-/// The operators that have hooks of their own.
+/// The operations that have hooks of their own.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operator {
     Add,
     Sub,
     Mul,
     Div,
+    Sqrt,
+    Abs,
+    Min,
+    Max,
+}
+
+impl Operator {
+    pub const ALL: [Self; 8] =
+        [Self::Add, Self::Sub, Self::Mul, Self::Div, Self::Sqrt, Self::Abs, Self::Min, Self::Max];
+
+    pub fn op(self) -> Op {
+        [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Sqrt, Op::Abs, Op::Min, Op::Max][self as usize]
+    }
 }
 
 /// Each export says what it is for.
@@ -78,13 +93,12 @@ pub struct Signature {
 impl Hook {
     #[cfg(test)]
     pub fn all() -> impl Iterator<Item = Self> {
-        use self::Operator::{Add, Div, Mul, Sub};
         use Hook::*;
         let of_width = |width| {
             let variants: &[bool] =
                 if cfg!(target_arch = "x86_64") { &[false, true] } else { &[false] };
             let operators = variants.iter().flat_map(move |&has_avx| {
-                [Add, Sub, Mul, Div].map(|operator| Self::Operator { operator, width, has_avx })
+                self::Operator::ALL.map(|operator| Self::Operator { operator, width, has_avx })
             });
             let others = [Function, Fused, Convert, Integer, Compare, Self::Cast, Expose, Rebuild];
             operators.chain(others.map(|hook| hook(width)))
@@ -115,9 +129,9 @@ impl Hook {
         };
         match self {
             Self::Operator { operator, width: w, has_avx } => {
-                let name = ["add", "sub", "mul", "div"][operator as usize];
-                let name = if has_avx { &format!("avx_{name}") } else { name };
-                typed(name, w, 5, &[Float(w); 3], Float(w))
+                let variant = if has_avx { "avx_" } else { "" };
+                let name = format!("{variant}{operator:?}").to_lowercase();
+                typed(&name, w, 5, &[Float(w); 3], Float(w))
             }
             Self::Function(w) => {
                 typed("function", w, 5, &[Half, Float(w), Float(w), Float(w)], Float(w))

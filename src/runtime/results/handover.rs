@@ -29,39 +29,51 @@ pub fn consume<const N: usize>(
             *operands
         });
     }
-    if thread.test.epoch != 0 {
-        thread.test.note_operation(context);
-        for operand in operands {
-            note_operand(thread, operand);
-        }
+    if note_inputs(&mut thread.test, context, operands) {
+        operands.iter().for_each(|operand| note_earlier(&mut thread.test, operand));
     }
     thread.test.stamp()
 }
 
-/// Notes the operands of the ring's latest entry, where the code under test made it.
+/// The part of [`consume`] for the code under test that needs no call, and that may be done twice.
+/// Returns whether there is more to do.
 #[inline(always)]
-pub fn consume_latest(thread: &mut Thread) {
-    for index in 0..2 {
-        let operand = thread.tape.at(thread.tape.len() - 1).operand(index);
-        note_operand(thread, &operand);
+pub fn note_inputs(test: &mut Test, context: Context, operands: &[Number]) -> bool {
+    let mut has_earlier = false;
+    if test.epoch != 0 {
+        test.note_operation(context);
+        for operand in operands {
+            if operand.mark.stamp() != test.stamp() {
+                test.note_input(operand);
+                has_earlier |= operand.mark.tier() == Tier::Fresh;
+            }
+        }
+    }
+    has_earlier
+}
+
+/// The rest, for the operands of the ring's latest entry.
+#[inline(always)]
+pub fn consume_latest(thread: &mut Thread, arity: usize) {
+    for index in 0..arity {
+        let operand = thread.tape.at(thread.tape.len() - 1).operands.number(index);
+        note_earlier(&mut thread.test, &operand);
     }
 }
 
+/// Whether an earlier call of the test has computed the number, and it is still to be judged.
 #[inline(always)]
-fn note_operand(thread: &mut Thread, operand: &Number) {
-    if operand.mark.stamp() != thread.test.stamp() {
-        thread.test.note_input(operand);
-        note_earlier(thread, operand);
-    }
+pub fn is_earlier(test: &Test, mark: Mark) -> bool {
+    test.epoch != 0
+        && mark.stamp() != test.stamp()
+        && mark.tier() == Tier::Fresh
+        && mark.epoch() != 0
 }
 
 #[inline(always)]
-fn note_earlier(thread: &mut Thread, operand: &Number) {
-    if operand.mark.tier() == Tier::Fresh
-        && operand.mark.epoch() != 0
-        && thread.test.consumed.len() < MOST_CONSUMED
-    {
-        thread.test.consumed.push(*operand);
+fn note_earlier(test: &mut Test, operand: &Number) {
+    if is_earlier(test, operand.mark) && test.consumed.len() < MOST_CONSUMED {
+        test.consumed.push(*operand);
     }
 }
 
@@ -77,11 +89,7 @@ pub fn inspect<const N: usize>(
         used_by_test(thread, context, usage, &{ *sides });
     } else if thread.test.epoch != 0 {
         thread.test.ended_by_comparing = true;
-        for side in sides {
-            if side.mark.stamp() != thread.test.stamp() {
-                note_earlier(thread, side);
-            }
-        }
+        sides.iter().for_each(|side| note_earlier(&mut thread.test, side));
     }
 }
 

@@ -136,7 +136,7 @@ fn leads(tape: &Tape, start: usize) -> Vec<Lead> {
         |&position: &usize| position < all.start + LEAD_REACH || position + LEAD_REACH >= all.end;
     let mut leads: Vec<Lead> = Vec::new();
     for entry in all.clone().filter(is_near_an_end).map(|position| tape.at(position)) {
-        let [first, _] = entry.operands;
+        let operands @ [first, _] = [0, 1].map(|index| entry.operands.pair(index));
         let Some(danger) = entry.cause.op().and_then(|op| Danger::of(op, first.value())) else {
             continue;
         };
@@ -146,7 +146,7 @@ fn leads(tape: &Tape, start: usize) -> Vec<Lead> {
             site,
             turn: leads.iter().filter(|lead| lead.site == site).count() as u32,
             gap: (watched.value() - danger.target) + watched.error(),
-            weight: danger.weight(watched.value(), entry.operands.into_iter()),
+            weight: danger.weight(watched.value(), operands.into_iter()),
         });
     }
     leads.retain(|lead| lead.gap.is_finite() && lead.weight.is_finite());

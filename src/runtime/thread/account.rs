@@ -38,7 +38,7 @@ pub fn explain(
     let is_alike = |finding: &&Finding| finding.cause == fault.cause;
     match (maker, findings.iter().filter(is_alike).find_map(|finding| finding.position)) {
         (Some(last), Some(position)) => {
-            worst.way = tape.calls.way(tape.at(position).call, tape.call);
+            worst.way = tape.calls.way(tape.at(position).call(), tape.call);
             let excerpt = |exhibit: &Exhibit| Excerpt::new(tape, Some(last), &exhibit.suspects);
             exhibit::offer(site, Exhibit { severity, owner, last, suspects }, excerpt);
         }

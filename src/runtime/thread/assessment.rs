@@ -45,12 +45,25 @@ impl Assessment {
         }
     }
 
+    #[inline(always)]
     pub fn of(outcome: &Outcome, budget: Budget, tape: &Tape, settler: &mut Settler) -> Self {
-        let x = outcome.number.carried;
-        let mut assessment = Self::by_bound(x, outcome, budget);
+        let assessment = Self::by_bound(outcome.number.carried, outcome, budget);
         if assessment.verdict == Verdict::Within {
-            return assessment;
+            assessment
+        } else {
+            assessment.looked_into(outcome, budget, tape, settler)
         }
+    }
+
+    /// For a result that its bound does not pass.
+    fn looked_into(
+        self,
+        outcome: &Outcome,
+        budget: Budget,
+        tape: &Tape,
+        settler: &mut Settler,
+    ) -> Self {
+        let (x, mut assessment) = (outcome.number.carried, self);
         let may_be_zero = outcome.number.may_be_zero()
             && Self::as_zero(x, outcome, budget).verdict == Verdict::Within;
         let is_open = assessment.verdict == Verdict::Unknown || may_be_zero;
@@ -73,6 +86,7 @@ impl Assessment {
         assessment.forgiving_literals(outcome, budget, tape, settler)
     }
 
+    #[inline]
     fn by_bound(x: Carried, outcome: &Outcome, budget: Budget) -> Self {
         let was_put_in = !x.value.is_finite() && x.radius == 0.0;
         let is_shown_as_zero = outcome.least_shown.is_some_and(|least| {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use twofold::Budget;
-use twofold::trace::__private::{Carried, WordMap, shown};
+use twofold::trace::__private::{Carried, WordMap, prepared, shown};
 use twofold::trace::Verdict;
 
 use super::account;
@@ -40,7 +40,13 @@ fn all_digits(is_single: bool) -> u32 {
 
 /// The results of one place that look alike by their twins.
 struct Group {
-    rule: Option<(usize, Budget)>,
+    rule: Option<usize>,
+    /// The rule's, or else the one beyond which a loss is notable.
+    budget: Budget,
+    /// An index of [`Tallies::series`].
+    series: usize,
+    /// By their site at fault, which is 0 for those that pass.
+    tallies: Vec<Tally>,
     /// That of the last one whose blame was sought.
     at_fault: SiteId,
 }
@@ -50,6 +56,7 @@ type Key = (SiteId, u32, u32);
 
 struct Tally {
     id: u64,
+    at_fault: SiteId,
     counter: Counter,
     /// How often it has had a new worst.
     serial: u64,
@@ -62,9 +69,8 @@ struct Tally {
 #[derive(Default)]
 pub struct Tallies {
     groups: WordMap<Key, Group>,
-    /// By their group and their site at fault, which is 0 for those that pass.
-    results: WordMap<(Key, SiteId), Tally>,
-    series: WordMap<SiteId, Series>,
+    series: Vec<Series>,
+    series_of_site: WordMap<SiteId, usize>,
     /// The entries that have been swept.
     swept: usize,
     events: WordMap<(SiteId, u32), Counter>,
@@ -74,7 +80,7 @@ pub struct Tallies {
 impl Tallies {
     pub fn forget_results(&mut self) {
         self.groups.clear();
-        self.results.clear();
+        self.series_of_site.clear();
         self.series.clear();
         self.swept = 0;
     }
@@ -99,14 +105,14 @@ impl Tallies {
             | u32::from(outcome.is_stand_in) << 1
             | u32::from(outcome.is_single);
         let key = (outcome.site, outcome.amplifier().into(), kind);
-        let group = self
-            .groups
-            .entry(key)
-            .or_insert_with(|| Group { rule: outcome.budget(test, tape), at_fault: 0 });
-        let rule = group.rule.map(|(index, _)| index);
-        let notable =
-            || Budget::digits(f64::from(all_digits(outcome.is_single) + 1 - NOTABLE_LOSS));
-        let budget = group.rule.map_or_else(notable, |(_, budget)| budget);
+        let group = self.groups.entry(key).or_insert_with(|| {
+            let series = *self.series_of_site.entry(outcome.site).or_insert_with(|| {
+                self.series.push(Series::new());
+                self.series.len() - 1
+            });
+            Group::new(test, outcome, tape, series)
+        });
+        let Group { rule, budget, .. } = *group;
         let assessment = Assessment::of(outcome, budget, tape, settler);
         let is_notable = assessment.verdict != Verdict::Within;
         if is_notable && self.swept < FIRST_SWEEPS + tape.len() / OPERATIONS_PER_SWEEP {
@@ -115,9 +121,14 @@ impl Tallies {
             group.at_fault = at_fault(&findings, |finding| finding.role)
                 .map_or(0, |fault| fault.cause.context().near());
         }
-        let series = self.series.entry(outcome.site).or_insert_with(Series::new);
-        let tally = self.results.entry((key, if is_notable { group.at_fault } else { 0 }));
-        let tally = tally.or_insert_with(|| Tally::new(test, outcome, rule, series.id));
+        let series = &mut self.series[group.series];
+        let at_fault = if is_notable { group.at_fault } else { 0 };
+        let index = group.tallies.iter().position(|tally| tally.at_fault == at_fault);
+        let index = index.unwrap_or_else(|| {
+            group.tallies.push(Tally::new(test, outcome, rule, series.id, at_fault));
+            group.tallies.len() - 1
+        });
+        let tally = &mut group.tallies[index];
         let verdict = if rule.is_some() { assessment.verdict } else { Verdict::Within };
         let fails = verdict != Verdict::Within;
         let standing = (fails, assessment.verdict == Verdict::Exceeded && fails);
@@ -155,8 +166,25 @@ impl Tallies {
     }
 }
 
+impl Group {
+    #[cold]
+    fn new(test: &str, outcome: &Outcome, tape: &Tape, series: usize) -> Self {
+        let notable = Budget::digits(all_digits(outcome.is_single) + 1 - NOTABLE_LOSS);
+        let (rule, budget) = outcome.budget(test, tape).unzip();
+        let budget = prepared(budget.unwrap_or(notable));
+        Self { rule, budget, series, tallies: Vec::new(), at_fault: 0 }
+    }
+}
+
 impl Tally {
-    fn new(test: &str, outcome: &Outcome, rule: Option<usize>, series: u64) -> Self {
+    #[cold]
+    fn new(
+        test: &str,
+        outcome: &Outcome,
+        rule: Option<usize>,
+        series: u64,
+        at_fault: SiteId,
+    ) -> Self {
         let id = journal::new_id();
         let counter = journal::write(&Record::Tally(record::Tally {
             id,
@@ -169,9 +197,10 @@ impl Tally {
             rule,
             counts: Counts::default(),
         }));
-        Self { id, counter, serial: 0, standing: (false, false), worst: -1.0 }
+        Self { id, at_fault, counter, serial: 0, standing: (false, false), worst: -1.0 }
     }
 
+    #[cold]
     fn write_worst(&mut self, outcome: &Outcome, assessment: &Assessment, tape: &Tape) {
         let is_single = outcome.is_single;
         let Assessment { found, measured, exact, doubt, .. } = *assessment;

@@ -76,42 +76,60 @@ pub(crate) fn quotient<T: Scalar>(a: Estimate, b: Estimate, result: Tf64) -> Opt
     (is_clear && has_slopes && is_tame::<T>(b)).then_some(Linear { slopes, slip })
 }
 
-/// For any other operation that has a rule here.
+/// The formula rounds five times by a share of the error. Only an inherited error can make it underflow,
+/// and `ε³` of the root covers that.
 #[inline(always)]
-pub(crate) fn function<T: Scalar, const N: usize>(
+pub(crate) fn root<T: Scalar>(a: Estimate, result: Tf64) -> Option<Linear<2>> {
+    let epsilon = T::epsilon().widen();
+    let underflow = if a.pair.error == 0.0 { 0.0 } else { epsilon * epsilon * epsilon };
+    let slip = 3.0 * epsilon * result.error.abs() + underflow * result.value;
+    let slopes = [0.5 / (result.value + result.error), 0.0];
+    (a.pair.value >= least_clear::<T>() && is_tame::<T>(a)).then_some(Linear { slopes, slip })
+}
+
+/// How far the true number can be from the value.
+#[inline(always)]
+fn miss(x: Estimate) -> f64 {
+    x.pair.error.abs() + x.uncertainty
+}
+
+/// The sign must be certain.
+#[inline(always)]
+pub(crate) fn magnitude(a: Estimate) -> Option<Linear<2>> {
+    let slopes = [1.0_f64.copysign(a.pair.value), 0.0];
+    (miss(a) <= a.pair.value.abs()).then_some(Linear { slopes, slip: 0.0 })
+}
+
+/// The lesser or the greater. The order must be certain.
+#[inline(always)]
+pub(crate) fn extreme(a: Estimate, b: Estimate, is_first_chosen: bool) -> Option<Linear<2>> {
+    let first = f64::from(u8::from(is_first_chosen));
+    let is_certain = (a.pair.value - b.pair.value).abs() >= 2.0 * (miss(a) + miss(b));
+    is_certain.then_some(Linear { slopes: [first, 1.0 - first], slip: 0.0 })
+}
+
+/// For a function that is evaluated by a series.
+#[inline(always)]
+pub(crate) fn smooth<T: Scalar, const N: usize>(
     op: Op,
     operands: [Estimate; N],
     result: Twofold<T>,
 ) -> Option<Linear<N>> {
-    let (a, b) = (operands[0], operands[N - 1]);
-    let miss = |x: Estimate| x.pair.error.abs() + x.uncertainty;
-    match op {
-        Op::Add | Op::Sub | Op::Mul | Op::Div | Op::MulAdd | Op::Sqrt | Op::Convert => None,
-        Op::Abs => (miss(a) <= a.pair.value.abs())
-            .then_some(Linear { slopes: [a.pair.value.signum(); N], slip: 0.0 }),
-        Op::Min | Op::Max => {
-            let chosen = usize::from(result.value.widen() != a.pair.value).min(N - 1);
-            let is_certain = (a.pair.value - b.pair.value).abs() > 2.0 * (miss(a) + miss(b));
-            let slopes = core::array::from_fn(|index| f64::from(u8::from(index == chosen)));
-            (is_certain && result.error.widen() == operands[chosen].pair.error)
-                .then_some(Linear { slopes, slip: 0.0 })
-        }
-        _ => smooth(op, operands, result),
-    }
+    if slip::is_series(op) { series(op, operands, result) } else { None }
 }
 
 #[inline(never)]
-fn smooth<T: Scalar, const N: usize>(
+fn series<T: Scalar, const N: usize>(
     op: Op,
     operands: [Estimate; N],
     result: Twofold<T>,
 ) -> Option<Linear<N>> {
     let corrected = result.widen().unrounded().hi;
-    if !(slip::is_series(op) && corrected.abs() >= least_clear::<T>() && result.value.is_finite()) {
+    if !(corrected.abs() >= least_clear::<T>() && result.value.is_finite()) {
         return None;
     }
     let point = centres(&operands);
-    let own = slip::forward(op, &operands, result) + 16.0 * least_subnormal::<T>();
+    let own = slip::of_series(result, corrected) + 16.0 * least_subnormal::<T>();
     let is_result_sharp = own <= greatest_share::<T>() * corrected.abs();
     let mut linear = Linear { slopes: [0.0; N], slip: own };
     for (which, operand) in operands.iter().enumerate().filter(|(_, x)| !x.is_exact()) {

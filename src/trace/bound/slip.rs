@@ -50,13 +50,24 @@ pub(super) fn backward(op: Op, operand: Dd) -> f64 {
     }
 }
 
+#[inline(always)]
+fn error_rounding<T: Scalar>(result: Twofold<T>) -> f64 {
+    2.0 * T::epsilon().widen() * result.error.abs().widen()
+}
+
+/// [`forward`] for a series, whose `corrected` result is finite.
+#[inline(always)]
+pub(super) fn of_series<T: Scalar>(result: Twofold<T>, corrected: f64) -> f64 {
+    error_rounding(result) + FUNCTION_ACCURACY * corrected.abs()
+}
+
 /// Underflow aside.
 pub(super) fn forward<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<T>) -> f64 {
     if result.value.is_infinite() || is_provably_exact(op, operands, result) {
         return 0.0;
     }
     let magnitude = result.unrounded().hi.abs();
-    let error_rounding = 2.0 * T::epsilon().widen() * result.error.abs().widen();
+    let error_rounding = error_rounding(result);
     let measured = || (op.exact(&centres(operands)) - result.unrounded()).hi.abs();
     match evaluation(op) {
         Evaluation::Selected => measured(),
@@ -64,7 +75,7 @@ pub(super) fn forward<T: Scalar>(op: Op, operands: &[Estimate], result: Twofold<
         _ if op == Op::DivEuclid && magnitude > pow2(88) => error_rounding + magnitude * pow2(-88),
         Evaluation::Added if operands.iter().all(|x| x.is_exact()) => error_rounding,
         Evaluation::Added => error_rounding + ARITHMETIC_ACCURACY * magnitude,
-        Evaluation::Series => error_rounding + FUNCTION_ACCURACY * magnitude,
+        Evaluation::Series => of_series(result, magnitude),
         Evaluation::Arithmetic => {
             let [a, b, _] = centres(operands);
             let product = if op == Op::MulAdd { (a.hi * b.hi).abs() } else { 0.0 };

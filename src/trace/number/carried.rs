@@ -1,6 +1,7 @@
 //! A number that carries its own bound forwards, where there is no tape to take it from.
 
 use core::cmp::Ordering;
+use core::hint::select_unpredictable;
 
 use super::traced::Traced;
 use super::verdict::Verdict;
@@ -72,10 +73,7 @@ impl Carried {
         weight: f64,
     ) -> Self {
         // Both ways must give the same bits, or a verdict would depend on when the chores fall due.
-        if matches!(op, Op::Mul | Op::Div)
-            && let Some(result) =
-                Self::quickly::<T, false>(op, operands[0], operands[N - 1], weight)
-        {
+        if let Some(result) = Self::quickly::<T, false, N>(op, operands, value, weight) {
             return result;
         }
         let x = |index: usize| operands[index.min(N - 1)].narrowed::<T>();
@@ -96,7 +94,7 @@ impl Carried {
             (estimates[index], samples[index]) =
                 (operands[index].estimate(), [operands[index].sample]);
         }
-        if let Some(linear) = ordinary::function(op, estimates, result)
+        if let Some(linear) = ordinary::smooth(op, estimates, result)
             && let Some(result) = Self::through::<T, N>(linear, operands, result.widen(), weight)
         {
             return result;
@@ -106,30 +104,43 @@ impl Carried {
         Self { value: value.widen(), error: result.error.widen(), radius, sample }
     }
 
-    /// [`Self::after`] for a sum, a difference, a product or a quotient of ordinary numbers, in a
-    /// quarter of the instructions. `None` leaves the case to that. `FUSED` says that the caller is compiled with FMA.
+    /// [`Self::after`] for an operator, a root, a magnitude or an extreme of ordinary numbers, in a quarter of
+    /// the instructions. `None` leaves the case to that. `FUSED` says that the caller is compiled with FMA.
     #[inline(always)]
-    pub fn quickly<T: Scalar, const FUSED: bool>(
+    pub fn quickly<T: Scalar, const FUSED: bool, const N: usize>(
         op: Op,
-        a: Self,
-        b: Self,
+        mut operands: [Self; N],
+        value: T,
         weight: f64,
     ) -> Option<Self> {
-        let b = if op == Op::Sub { b.negated() } else { b };
-        let (unit, x, y) = (ScalarUnit::<T, FUSED>::ANY, a.narrowed::<T>(), b.narrowed::<T>());
+        if op == Op::Sub {
+            operands[N - 1] = operands[N - 1].negated();
+        }
+        let [a, b] = [operands[0].estimate(), operands[N - 1].estimate()];
+        let [x, y] = [operands[0].narrowed::<T>(), operands[N - 1].narrowed::<T>()];
+        let unit = ScalarUnit::<T, FUSED>::ANY;
+        let is_first_chosen = value == x.value;
         // The formulas' own checks follow from those of `ordinary`.
-        let (result, _) = match op {
-            Op::Mul => formulas::mul(unit, x, y),
-            Op::Div => formulas::div(unit, x, y),
-            _ => formulas::add(unit, x, y),
+        let error = match op {
+            Op::Add | Op::Sub => formulas::add(unit, x, y).0.error,
+            Op::Mul => formulas::mul(unit, x, y).0.error,
+            Op::Div => formulas::div(unit, x, y).0.error,
+            Op::Sqrt => formulas::sqrt(unit, x).0.error,
+            Op::Abs => formulas::abs(unit, x).0.error,
+            Op::Min | Op::Max => select_unpredictable(is_first_chosen, x.error, y.error),
+            _ => return None,
         };
-        let result = result.widen();
-        let linear = match op {
-            Op::Mul => ordinary::product::<T>(a.estimate(), b.estimate(), result)?,
-            Op::Div => ordinary::quotient::<T>(a.estimate(), b.estimate(), result)?,
-            _ => ordinary::sum::<T>(a.estimate(), b.estimate(), result),
+        let result = Twofold::new(value, error).widen();
+        let Linear { slopes, slip } = match op {
+            Op::Add | Op::Sub => ordinary::sum::<T>(a, b, result),
+            Op::Mul => ordinary::product::<T>(a, b, result)?,
+            Op::Div => ordinary::quotient::<T>(a, b, result)?,
+            Op::Sqrt => ordinary::root::<T>(a, result)?,
+            Op::Abs => ordinary::magnitude(a)?,
+            _ => ordinary::extreme(a, b, is_first_chosen)?,
         };
-        Self::through::<T, 2>(linear, [a, b], result, weight)
+        let slopes = core::array::from_fn(|index| if index == 0 { slopes[0] } else { slopes[1] });
+        Self::through::<T, N>(Linear { slopes, slip }, operands, result, weight)
     }
 
     /// `result` with the operands' radii and samples sent through the slopes, unless something is not finite.
@@ -146,12 +157,13 @@ impl Carried {
             passed_on += slopes[index].abs() * operands[index].radius;
             sample += slopes[index] * operands[index].sample;
         }
-        // The slip is ready last, so it is added last.
-        let (margin, rounding) = (linear::margin::<T>(), linear::lone_sample_rounding::<T>());
+        let rounding = linear::lone_sample_rounding::<T>();
+        let fed = rounding * passed_on + slip;
         let proven = (1.0 + rounding) * (passed_on + slip);
-        let likely =
-            (margin * sample.abs() + 2.0 * margin * rounding * passed_on) + 2.0 * margin * slip;
-        let sample = (sample + rounding * weight * passed_on) + weight * slip;
+        // This is `margin (|sample| + 2 fed)`, in an order that has the radii wait least.
+        let margin = linear::margin::<T>();
+        let likely = (2.0 * margin * rounding) * passed_on + margin * (sample.abs() + 2.0 * slip);
+        let sample = sample + weight * fed;
         let radius = least(proven, likely);
         (error.abs() + proven < f64::INFINITY).then_some(Self { value, error, radius, sample })
     }
@@ -313,9 +325,9 @@ mod tests {
             mpfr::apply(op, operands.iter().map(|x| Float::with_val(T::PRECISION, x.value)));
         let (value, weight) =
             (T::narrow(plain.to_f64()), weight_of(op, operands[0], operands[N - 1]));
-        let quick = (op == Op::Add || op == Op::Sub)
-            .then(|| Carried::quickly::<T, true>(op, operands[0], operands[N - 1], weight));
-        let result = quick.flatten().unwrap_or_else(|| Carried::after(op, operands, value, weight));
+        let result = Carried::after(op, operands, value, weight);
+        let fused = Carried::quickly::<T, true, N>(op, operands, value, weight);
+        assert!(fused.is_none_or(|fused| fused == result), "{op:?} of {operands:?}");
         if result.radius == f64::INFINITY || !result.value.is_normal() {
             return false;
         }
@@ -342,7 +354,7 @@ mod tests {
                 1 => [check::<f32, 1>, check::<f64, 1>],
                 _ => [check::<f32, 2>, check::<f64, 2>],
             };
-            let cases = if op.arity() == 1 { 1500 } else { 8000 };
+            let cases = if op.arity() == 2 || op == Sqrt { 8000 } else { 1500 };
             for check in checks {
                 let checked = (0..cases).filter(|_| check(op, random)).count();
                 assert!(checked > cases / 20, "only {checked} cases of {op:?} had a bound");

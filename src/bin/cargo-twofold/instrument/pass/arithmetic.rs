@@ -143,26 +143,22 @@ impl<'c> Function<'_, '_, 'c> {
     ) -> Value<'c> {
         let context = self.context("");
         let width = width(result.ty());
-        let operator = |operator| Hook::Operator {
-            operator,
-            width,
-            has_avx: crate::system::has_wide_instructions(),
-        };
-        let hook = match Op::ALL.get(usize::from(code)) {
-            Some(Op::Add) => operator(Operator::Add),
-            Some(Op::Sub) => operator(Operator::Sub),
-            Some(Op::Mul) => operator(Operator::Mul),
-            Some(Op::Div) => operator(Operator::Div),
-            Some(Op::MulAdd) => Hook::Fused(width),
-            Some(Op::Convert) => Hook::Convert(width),
+        let has_avx = crate::system::has_wide_instructions();
+        let operator = Operator::ALL.into_iter().find(|operator| operator.op() as u8 == code);
+        let hook = match (operator, Op::ALL.get(usize::from(code))) {
+            (Some(operator), _) => Hook::Operator { operator, width, has_avx },
+            (_, Some(Op::MulAdd)) => Hook::Fused(width),
+            (_, Some(Op::Convert)) => Hook::Convert(width),
             _ => Hook::Function(width),
         };
         (0..lanes).fold(result, |whole, index| {
             let (mut values, mut twins): (Vec<_>, Vec<_>) =
                 operands.iter().map(|&operand| self.lane(operand, index)).unzip();
-            if hook == Hook::Function(width) {
+            if matches!(hook, Hook::Operator { .. } | Hook::Function(_)) {
                 values.resize(2, values[0].ty().zero());
                 twins.resize(2, self.pass.shared.exact);
+            }
+            if hook == Hook::Function(width) {
                 twins.push(self.pass.llvm.half_word(code.into()));
             }
             let (value, out) = self.lane((result, Some(slot)), index);

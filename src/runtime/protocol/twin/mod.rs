@@ -4,6 +4,8 @@
 //! and memory that other code wrote reads as given. The sign is left out of the match, so negation
 //! needs no code. A twin of zeros says "exact".
 
+pub mod sides;
+
 use twofold::Scalar;
 use twofold::trace::__private::Carried;
 
@@ -30,13 +32,13 @@ impl Mark {
     pub const ID_BITS: u32 = 14;
     pub const EPOCHS: usize = 32;
     const ID: u64 = (1 << Self::ID_BITS) - 1;
-    pub const IDENTITY_BITS: u32 = 35;
+    const IDENTITY_BITS: u32 = 35;
     const SINGLE: u64 = 1 << Self::IDENTITY_BITS;
     /// The twin was made without sight of the value, and so stands for any.
     const WILD: u64 = 1 << 36;
     const ALL: u64 = (1 << 37) - 1;
-    /// Only the position's low bits are known.
-    const SHORT: u64 = 1 << 37;
+    /// Only the position's low bits are known. No number is wild, so its mark has that bit to spare.
+    const SHORT: u64 = Self::WILD;
     const POSITION_SHIFT: u32 = 38;
 
     /// `stamp` is from [`Self::stamp_of`].
@@ -83,7 +85,7 @@ impl Mark {
         usize::from(self.stamp() >> 2)
     }
 
-    /// The source, the amplifier and the epoch, which a number keeps for life, in [`Self::IDENTITY_BITS`] bits.
+    /// The source, the amplifier and the epoch, which a number keeps for life.
     #[inline(always)]
     pub fn identity(self) -> u64 {
         self.0 & (Self::SINGLE - 1) & !Self::new(0, 0, Tier::Seen as u8).0
@@ -97,7 +99,7 @@ impl Mark {
     pub fn with_tier(self, tier: Tier) -> Self {
         let changed =
             Self::new(self.source(), self.amplifier(), Self::stamp_of(tier, self.epoch()));
-        Self(changed.0 | self.0 & !Self::ALL)
+        Self(changed.0 | self.0 & (!Self::ALL | Self::SHORT))
     }
 
     /// With the position of the operation that made the number.
@@ -155,6 +157,29 @@ impl Number {
         self.mark.0 & (Mark::SINGLE - 1) == 0
             && self.carried.error == 0.0
             && self.carried.radius == 0.0
+    }
+}
+
+/// The top of a radius, rounded up, above a mark without its position. The twin of an `f64` ends in one.
+#[derive(Clone, Copy, Default)]
+#[repr(transparent)]
+pub struct Tail(u64);
+
+impl Tail {
+    #[inline(always)]
+    pub fn of(Number { carried, mark }: &Number) -> Self {
+        let radius = ((carried.radius.to_bits() << 1) + Mark::ALL) & !Mark::ALL;
+        Self(radius | mark.0 & Mark::ALL)
+    }
+
+    #[inline(always)]
+    pub fn radius(self) -> f64 {
+        f64::from_bits((self.0 & !Mark::ALL) >> 1)
+    }
+
+    #[inline(always)]
+    pub fn mark(self) -> Mark {
+        Mark(self.0 & Mark::ALL)
     }
 }
 
@@ -258,17 +283,16 @@ impl Width for f64 {
         if sign << 1 != 0 || last & Mark::SINGLE != 0 {
             return (!may_be_unseen(error.max(last))).then_some(Number::given(self));
         }
-        let mark = Mark(last & Mark::ALL).at((sample & DOUBLE_POSITION) as usize);
+        let mark = Tail(last).mark().at((sample & DOUBLE_POSITION) as usize);
         let [error, sample] =
             [f64::from_bits(error ^ sign), f64::from_bits(sample & !DOUBLE_POSITION ^ sign)];
-        let radius = f64::from_bits((last & !Mark::ALL) >> 1);
+        let radius = Tail(last).radius();
         Some(Number { carried: Carried { value: self, error, radius, sample }, mark })
     }
 
     #[inline(always)]
-    fn write(Number { carried, mark }: Number) -> [u64; 4] {
-        let rounded_up = ((carried.radius.to_bits() << 1) + Mark::ALL) & !Mark::ALL;
-        let last = rounded_up | mark.0 & (Mark::SINGLE - 1);
+    fn write(number @ Number { carried, mark }: Number) -> [u64; 4] {
+        let last = Tail::of(&number).0 & !(Mark::SINGLE | Mark::SHORT);
         let sample = carried.sample.to_bits() & !DOUBLE_POSITION | mark.position() as u64;
         [carried.value.to_bits() ^ DOUBLE_KEY, carried.error.to_bits(), sample, last]
     }

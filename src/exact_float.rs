@@ -69,12 +69,20 @@ mod halves {
     }
 
     impl Halves<'_> {
+        /// A loop of this compiles to vectors, as one of `half`'s conversions does not.
+        #[inline(always)]
         pub(crate) fn widened(self, bits: u16) -> f32 {
+            /// The difference of the exponents' biases, in the place of an `f32`'s.
+            const REBIAS: u32 = (127 - 15) << 23;
             if self.is_bf16 {
-                bf16::from_bits(bits).to_f32()
-            } else {
-                f16::from_bits(bits).to_f32_const()
+                return f32::from_bits(u32::from(bits) << 16);
             }
+            let (sign, magnitude) = (u32::from(bits & 0x8000) << 16, bits & 0x7fff);
+            let subnormal = f32::from(magnitude) * f16::MIN_POSITIVE_SUBNORMAL.to_f32_const();
+            let rebias = if magnitude < f16::INFINITY.to_bits() { REBIAS } else { 2 * REBIAS };
+            let other = (u32::from(magnitude) << 13) + rebias;
+            let is_subnormal = magnitude < f16::MIN_POSITIVE.to_bits();
+            f32::from_bits(sign | if is_subnormal { subnormal.to_bits() } else { other })
         }
     }
 

@@ -39,13 +39,13 @@ const SERIES: [(&str, Series); 11] = [
     ("an infinity", |k| if k == TERMS / 2 { f64::INFINITY } else { noise(k) }),
 ];
 
-type Kernel = fn(&[f64], &[f64]) -> f64;
+type Kernel<T> = fn(&[T], &[T]) -> T;
 
 fn drained(outputs: impl Iterator<Item = f64>) -> f64 {
     f64::from_bits(outputs.fold(0, |all, x| all ^ x.to_bits()))
 }
 
-const KERNELS: [(&str, Kernel); 13] = [
+const KERNELS: [(&str, Kernel<f64>); 13] = [
     ("`exact_sum`", |x, _| twofold::exact_sum(x)),
     ("`exact_dot`", twofold::exact_dot),
     ("`mean`", |x, _| stats::mean(x)),
@@ -97,20 +97,33 @@ const MATRICES: [(&str, Entry, Entry); 11] = [
 
 pub fn series() {
     heading(
-        &format!("Time over that on random data, {TERMS} `f64`"),
+        &format!("Time over that on random data, {TERMS} terms"),
         SERIES.map(|series| series.0).into_iter().chain(["ns a term on random data"]),
     );
     // The second slice is the first a quarter of a period on.
     let all = [noise as Series].into_iter().chain(SERIES.map(|series| series.1));
     let data = Vec::from_iter(all.map(|term| Vec::from_iter((0..TERMS + PERIOD).map(term))));
-    for (name, kernel) in KERNELS {
-        let times =
-            brief_race(data.iter().map(|x| {
-                rival((&x[..TERMS], &x[PERIOD / 4..][..TERMS]), move |(x, y)| kernel(x, y))
-            }));
-        let ratios = times[1..].iter().map(|time| time / times[0]);
-        figures(name, ratios.chain([1e9 * times[0] / TERMS as f64]));
+    KERNELS.into_iter().for_each(|(name, kernel)| series_row(name, &data, kernel));
+
+    #[cfg(feature = "half")]
+    {
+        let narrowed = |x: &Vec<f64>| Vec::from_iter(x.iter().copied().map(half::f16::from_f64));
+        let data = Vec::from_iter(data.iter().map(narrowed));
+        series_row("`exact_sum`, `f16`", &data, |x, _| twofold::exact_sum(x));
+        series_row("`exact_dot`, `f16`", &data, twofold::exact_dot);
+        series_row("`norm`, `f16`", &data, |x, _| stats::norm(x));
+        series_row("`variance`, `f16`", &data, |x, _| stats::variance(x, 1));
     }
+}
+
+/// The first of `data` is the random series.
+fn series_row<T>(name: &str, data: &[Vec<T>], kernel: Kernel<T>) {
+    let times = brief_race(
+        data.iter()
+            .map(|x| rival((&x[..TERMS], &x[PERIOD / 4..][..TERMS]), move |(x, y)| kernel(x, y))),
+    );
+    let ratios = times[1..].iter().map(|time| time / times[0]);
+    figures(name, ratios.chain([1e9 * times[0] / TERMS as f64]));
 }
 
 pub fn matrices() {

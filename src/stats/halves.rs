@@ -2,6 +2,7 @@
 
 use super::Moments;
 use super::exact::{self, Spread};
+use super::spread::any_in_runs;
 use crate::Backend;
 use crate::exact_float::Halves;
 use crate::reduce::exact::halves;
@@ -17,6 +18,7 @@ pub(crate) fn mean<R: Format>(x: Halves<'_>) -> R {
 
 pub(crate) fn norm<R: Format>(x: Halves<'_>) -> R {
     let norm = halves::estimate_squares(Backend::detect(), x).sqrt().rounded_unless_zero();
+    let norm = norm.or_else(|| halves::special_dot(x, x).map(R::narrow));
     R::narrow(norm.unwrap_or_else(|| exact::root::<R>(&halves::exact_dot(x, x))).widen().abs())
 }
 
@@ -39,6 +41,9 @@ fn spread<R: Format>(x: Halves<'_>, ddof: usize, spread: Spread) -> R {
         .over_count(count.saturating_sub(ddof) as f64);
     let estimate = if matches!(spread, Spread::Deviation) { variance.sqrt() } else { variance };
     estimate.rounded_unless_zero().unwrap_or_else(|| {
+        if count > ddof && !any_in_runs(x.bits, |bits| bits != x.bits[0]) {
+            return R::narrow(0.0);
+        }
         let mut moments = Moments::new();
         halves::in_chunks([x], |[x]| moments.add_slice(x));
         moments.spread(ddof, spread)

@@ -33,25 +33,40 @@ pub(super) fn of<T: Scalar, const SKIPS_NAN: bool>(
             return Some(T::nan());
         }
         let variance = comoment([sum, sum], squares, count).over_count((count - ddof) as f64);
-        match spread {
-            Spread::Variance => variance.rounded(),
-            Spread::Deviation => variance.sqrt().rounded(),
-        }
+        let estimate = match spread {
+            Spread::Variance => variance,
+            Spread::Deviation => variance.sqrt(),
+        };
+        estimate.rounded().or_else(|| is_constant(x).then(T::zero))
     })
 }
 
 pub(super) fn covariance<T: Scalar>(x: &[T], y: &[T], ddof: usize) -> Option<T> {
     with_shifts([x, y], |reader| {
         let Some([mixed, ..]) = comoments(reader, false)? else { return Some(T::nan()) };
-        mixed.over_count((x.len() - ddof) as f64).rounded()
+        let covariance = mixed.over_count((x.len() - ddof) as f64);
+        covariance.rounded().or_else(|| (is_constant(x) || is_constant(y)).then(T::zero))
     })
 }
 
 pub(super) fn correlation<T: Scalar>(x: &[T], y: &[T]) -> Option<T> {
     with_shifts([x, y], |reader| {
         let Some([mixed, first, second]) = comoments(reader, true)? else { return Some(T::nan()) };
-        (mixed / (first.sqrt().normalised() * second.sqrt().normalised())).rounded()
+        let correlation = mixed / (first.sqrt().normalised() * second.sqrt().normalised());
+        correlation.rounded().or_else(|| (is_constant(x) || is_constant(y)).then(T::nan))
     })
+}
+
+/// NaNs aside. No radius settles a spread of zero, and constant data is common.
+fn is_constant<T: Scalar>(x: &[T]) -> bool {
+    let first = x.iter().copied().find(|x| !x.is_nan());
+    first.is_none_or(|first| !any_in_runs(x, |x| (x < first) | (x > first)))
+}
+
+/// `Iterator::any`, in runs without a branch, so that it compiles to vectors.
+#[inline(always)]
+pub(super) fn any_in_runs<T: Copy>(x: &[T], holds: impl Fn(T) -> bool) -> bool {
+    x.chunks(256).any(|run| run.iter().fold(false, |any, &x| any | holds(x)))
 }
 
 /// That of x with y, and if wanted that of each with itself. There are none if an element is not finite.

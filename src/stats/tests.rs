@@ -173,6 +173,54 @@ fn windows<T: Scalar>() {
     }
 }
 
+/// Waves of one period, a quarter of it apart, are orthogonal but for their last bits.
+fn orthogonal_waves<T: Scalar>() {
+    let scales = if T::IS_SINGLE { [0, 40, -50] } else { [0, 400, -480] };
+    for (case, period) in [4, 12, 40, 100, 360, 1000].into_iter().enumerate() {
+        let scale = crate::scalar::pow2(scales[case % 3]);
+        let term = |k: usize| (core::f64::consts::TAU * k as f64 / period as f64).sin() * scale;
+        let mut wave = Vec::from_iter((0..2 * period + 700).map(term).map(T::narrow));
+        wave[period + 500] = [T::nan(), T::infinity(), T::max_value()][case / 2];
+        let (x, y) = (&wave[..wave.len() - period / 4], &wave[period / 4..]);
+        let outputs = rolling_covariance(x, y, period, 1).zip(rolling_correlation(x, y, period));
+        for ((x, y), (mixed, ratio)) in x.windows(period).zip(y.windows(period)).zip(outputs) {
+            assert_nearest(mixed, &exact_covariance(x, y, 1), case);
+            assert_nearest(ratio, &exact_correlation(x, y), case);
+        }
+    }
+}
+
+/// All elements are alike, or all but one in any place.
+fn constant_slices<T: Scalar>() {
+    let values = [T::narrow(0.1), T::narrow(-0.0), T::max_value(), T::min_positive_value()];
+    for (value, length) in values.into_iter().flat_map(|x| [1, 2, 257, 600].map(|len| (x, len))) {
+        let rising = Vec::from_iter((0..length).map(|k| T::narrow(k as f64)));
+        for case in (0..length).step_by(64).chain([length - 1, length]) {
+            let mut x = std::vec![value; length];
+            if let Some(odd) = x.get_mut(case) {
+                *odd = value - value * T::epsilon() + T::min_positive_value() * T::epsilon();
+            }
+            let gappy = [&[T::nan()], &x[..]].concat();
+            assert_nearest(variance(&x, 1), &exact_covariance(&x, &x, 1), case);
+            assert_nearest(nan_std_dev(&gappy, 1), &exact_covariance(&x, &x, 1).sqrt(), case);
+            assert_nearest(covariance(&rising, &x, 0), &exact_covariance(&rising, &x, 0), case);
+            assert_nearest(correlation(&x, &rising), &exact_correlation(&x, &rising), case);
+        }
+    }
+}
+
+#[test]
+fn windows_of_orthogonal_waves() {
+    orthogonal_waves::<f32>();
+    orthogonal_waves::<f64>();
+}
+
+#[test]
+fn slices_that_are_constant_or_nearly() {
+    constant_slices::<f32>();
+    constant_slices::<f64>();
+}
+
 #[test]
 fn slices_of_f32() {
     slices::<f32>();

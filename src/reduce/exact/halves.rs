@@ -32,6 +32,7 @@ pub(crate) fn dot<R: Format>(backend: Backend, x: Halves<'_>, y: Halves<'_>) -> 
     Input::products(x.bits, y.bits);
     estimate_dot(backend, x, y)
         .rounded_unless_zero()
+        .or_else(|| special_dot(x, y).map(R::narrow))
         .unwrap_or_else(|| exact_dot(x, y).rounded_by(|sum| sum.rounded()))
 }
 
@@ -60,6 +61,28 @@ pub(crate) fn special_total(x: Halves<'_>) -> Option<f64> {
     let ends = [highest as u16, lowest].map(|bits| f64::from(x.widened(bits)));
     let total = ends.into_iter().filter(|end| !end.is_finite()).reduce(|a, b| a + b)?;
     Some(if total.is_nan() { f64::NAN } else { total })
+}
+
+/// The IEEE sum of the products that have a factor which is not finite, if there are any.
+pub(crate) fn special_dot(x: Halves<'_>, y: Halves<'_>) -> Option<f64> {
+    let infinity = if x.is_bf16 { 0x7f80 } else { 0x7c00 };
+    // On the bits and without a branch, this compiles to vectors.
+    let (mut has_nan, mut has_plus, mut has_minus) = (0, 0, 0);
+    for (&a, &b) in x.bits.iter().zip(y.bits) {
+        let (first, second) = (a as i16 & i16::MAX, b as i16 & i16::MAX);
+        let is_infinite = first.max(second) == infinity;
+        let is_negative = ((a ^ b) as i16) < 0;
+        has_nan |=
+            u16::from((first.max(second) > infinity) | is_infinite & (first.min(second) == 0));
+        has_plus |= u16::from(is_infinite & !is_negative);
+        has_minus |= u16::from(is_infinite & is_negative);
+    }
+    match [has_nan, has_plus, has_minus] {
+        [0, 0, 0] => None,
+        [0, _, 0] => Some(f64::INFINITY),
+        [0, 0, _] => Some(f64::NEG_INFINITY),
+        _ => Some(f64::NAN),
+    }
 }
 
 pub(crate) fn exact_sum(x: Halves<'_>) -> ExactAccumulator<f32> {

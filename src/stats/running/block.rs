@@ -3,7 +3,7 @@
 //! Each term is split at a grid that is coarse enough for the high parts to add up exactly in any order.
 //! What is left of it is below the grid, so the sums of those low parts lose little, and mostly nothing.
 //! Then only two plain running totals go from window to window; all else is done for many at once.
-//! With [`Care::ThirdPart`] the low parts are split in the same way, and there are three.
+//! With [`Care::has_third_part`] the low parts of one sum are split in the same way.
 #![allow(
     clippy::needless_range_loop,
     reason = "with an index, the compiler keeps the vectors in registers"
@@ -58,12 +58,11 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> AnyWidth for Block<'_, T
             [0.0; N],
         );
         if self.sums.rest != 0.0 {
-            let sum = self.sums.of[0].normalised();
+            let sum = self.sums.of[N - 1].normalised();
             let (low, rest) = two_sum(sum.low, self.sums.rest);
-            (self.sums.of[0], self.sums.rest) = (Estimate { low, ..sum }, rest);
+            (self.sums.of[N - 1], self.sums.rest) = (Estimate { low, ..sum }, rest);
         }
-        let has_third_part = N == 1 && self.care == Care::ThirdPart;
-        let mut left = core::mem::take(&mut self.sums.rest);
+        let has_third_part = N != 2 && self.care.has_third_part;
         let changed = if IS_SLIDING { 2 * self.len.min(self.windows.len) } else { self.len } as f64;
         for (index, (a, b)) in FACTORS.into_iter().enumerate().take(N) {
             let sum = self.sums.of[index].normalised();
@@ -72,19 +71,23 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> AnyWidth for Block<'_, T
             let high = (sum.high + offsets[index]) - offsets[index];
             let (low, lost) = two_sum(sum.high - high, sum.low);
             self.sums.of[index] = Estimate { high, low, radius: sum.radius };
-            if has_third_part {
-                left = self.start_third_part(offsets[0] * FINE, [left, lost]);
+            let is_last = index == N - 1;
+            let rest = if is_last { core::mem::take(&mut self.sums.rest) } else { 0.0 };
+            self.sums.of[index].radius += if is_last && has_third_part {
+                self.start_third_part(offsets[index] * FINE, [rest, lost])
             } else {
-                left = left.abs() + lost.abs();
-            }
-            self.sums.of[index].radius += core::mem::take(&mut left);
+                rest.abs() + lost.abs()
+            };
         }
+        let in_two_parts = N - usize::from(has_third_part);
+        let is_exact = in_two_parts == 0 || self.split(unit, &offsets, &mut columns);
         if has_third_part {
-            self.sum_in_three_parts(unit, offsets[0], &mut columns);
+            self.sum_in_three_parts(unit, offsets[N - 1], &mut columns);
         } else {
-            let is_exact = self.split(unit, &offsets, &mut columns);
             self.add_up(&mut columns);
-            for (sum, offset) in self.sums.of.iter_mut().zip(offsets).filter(|_| !is_exact) {
+        }
+        if !is_exact {
+            for (sum, offset) in self.sums.of[..in_two_parts].iter_mut().zip(offsets) {
                 sum.radius += self.len as f64 * FINE * offset * f64::EPSILON;
             }
         }
@@ -208,9 +211,9 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDI
     /// small. Returns the size of what is lost.
     #[inline(always)]
     fn start_third_part(&mut self, fine: f64, others: [f64; 2]) -> f64 {
-        let low = self.sums.of[0].low;
-        self.sums.of[0].low = (low + fine) - fine;
-        let mut third = Estimate::exact(low - self.sums.of[0].low);
+        let low = self.sums.of[N - 1].low;
+        self.sums.of[N - 1].low = (low + fine) - fine;
+        let mut third = Estimate::exact(low - self.sums.of[N - 1].low);
         for other in others {
             let is_small = other.abs() <= fine * f64::EPSILON;
             third = if is_small {
@@ -223,7 +226,7 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDI
         third.radius + third.low.abs()
     }
 
-    /// Leaves in the column an estimate of each window's sum.
+    /// Adds up all columns, and leaves in the last an estimate of each window's sum.
     #[inline(always)]
     fn sum_in_three_parts<U: Unit<Float = f64>>(
         &mut self,
@@ -240,37 +243,49 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDI
             for (elements, sign) in
                 [(new, 1.0), (old, -1.0)].into_iter().take(1 + usize::from(IS_SLIDING))
             {
-                let (x, gap) = self.shifted(unit, elements, at);
-                let [high, low] = parts(unit, x, 0, coarse);
-                let [low, rest] = parts(unit, [low; 2], 0, fine);
-                finer = unit.flag_bits(finer, ((rest + finest) - finest) - rest);
-                for (change, part) in changes.iter_mut().zip([high, low, rest, gap]) {
-                    *change = unit.product_plus(part, unit.splat(sign), *change);
+                let (([x, y], gap), sign) = (self.shifted(unit, elements, at), unit.splat(sign));
+                changes[3] = unit.product_plus(gap, sign, changes[3]);
+                // A product is two terms, the second of them below an eighth of the grid.
+                let terms = if N == 1 { [x; 2] } else { [x * y, unit.product_minus(x, y, x * y)] };
+                for term in terms.into_iter().take(N.min(2)) {
+                    let [high, low] = parts(unit, [term; 2], 0, coarse);
+                    let [low, rest] = parts(unit, [low; 2], 0, fine);
+                    finer = unit.flag_bits(finer, ((rest + finest) - finest) - rest);
+                    for (change, part) in changes.iter_mut().zip([high, low, rest]) {
+                        *change = unit.product_plus(part, sign, *change);
+                    }
                 }
             }
-            unit.store(changes[0], &mut columns.parts[0][0][at..]);
-            unit.store(changes[1], &mut columns.parts[0][1][at..]);
-            unit.store(changes[2], &mut columns.radii[0][at..]);
+            unit.store(changes[0], &mut columns.parts[N - 1][0][at..]);
+            unit.store(changes[1], &mut columns.parts[N - 1][1][at..]);
+            unit.store(changes[2], &mut columns.radii[N - 1][at..]);
             unit.store(changes[3], &mut columns.gaps[at..]);
         }
         if unit.has_any_bit(finer, f64::from_bits(u64::MAX >> 1)) {
-            self.sums.of[0].radius += self.len as f64 * FINE * FINE * offset * f64::EPSILON;
+            self.sums.of[N - 1].radius += self.len as f64 * FINE * FINE * offset * f64::EPSILON;
+        }
+        if N > 1 {
+            // What products lose to underflow.
+            self.sums.of[N - 1].radius += self.len as f64 * f64::MIN_POSITIVE;
         }
         self.add_up(columns);
         self.sums.rest =
-            columns.radii[0][..self.len].iter_mut().fold(self.sums.rest, |sum, change| {
+            columns.radii[N - 1][..self.len].iter_mut().fold(self.sums.rest, |sum, change| {
                 *change += sum;
                 *change
             });
         for at in (0..self.len.min(LONGEST)).step_by(U::WIDTH) {
-            let [high, low] = &mut columns.parts[0];
-            let two_parts =
-                [unit.load(&high[at..]), unit.load(&low[at..]), unit.splat(self.sums.of[0].radius)];
-            let rest = Vector(unit, unit.load(&columns.radii[0][at..]));
+            let [high, low] = &mut columns.parts[N - 1];
+            let two_parts = [
+                unit.load(&high[at..]),
+                unit.load(&low[at..]),
+                unit.splat(self.sums.of[N - 1].radius),
+            ];
+            let rest = Vector(unit, unit.load(&columns.radii[N - 1][at..]));
             let sum = Estimate::of_lanes(unit, two_parts).normalised().plus(rest);
             unit.store(sum.high.1, &mut high[at..]);
             unit.store(sum.low.1, &mut low[at..]);
-            unit.store(sum.radius.1, &mut columns.radii[0][at..]);
+            unit.store(sum.radius.1, &mut columns.radii[N - 1][at..]);
         }
     }
 

@@ -14,6 +14,8 @@ use crate::{Backend, Scalar};
 const LEAST_ON_VECTORS: usize = 16;
 /// A window that was left open gets so many after it more care.
 const CAREFUL_WINDOWS: usize = 1 << 14;
+/// So many windows in a row that need the exact sums are no accident, as two or three are in random data.
+const TELLING_STREAK: usize = 8;
 /// Finding the grains of longer windows than this would take longer than their block.
 const LONGEST_GRAINED: usize = 8 * LONGEST;
 
@@ -28,8 +30,12 @@ pub(super) struct Outputs<'a, T, const N: usize> {
     sums: Sums<N>,
     /// The window after the last that needed the exact sums.
     renewed: usize,
-    /// The first window that needs no more than the usual care.
-    careful_until: usize,
+    /// How many in a row have needed them, up to that one.
+    streak: usize,
+    /// The first window that needs no third part.
+    cancels_until: usize,
+    /// The first window that needs no search for zeros.
+    zeros_until: usize,
     /// A growing sum, once a term that is not finite has come.
     special: Option<T>,
     exact: ExactSums<T, N>,
@@ -47,7 +53,9 @@ pub(super) fn iterate<'a, T: Scalar, const N: usize>(
         end: 0,
         sums: Sums { of: [Estimate::default(); N], rest: 0.0, gaps: 0.0, shifts: [0.0; 2] },
         renewed: 0,
-        careful_until: 0,
+        streak: 0,
+        cancels_until: 0,
+        zeros_until: 0,
         special: None,
         exact: ExactSums::new(),
         stretches: Default::default(),
@@ -81,9 +89,20 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
             }
         }
         // The first window is always worked out exactly, and so is one with an infinity.
-        if index > 0 && self.sums.of[0].high.is_finite() {
-            self.careful_until = index + CAREFUL_WINDOWS;
+        let is_telling = index > 0 && self.sums.of[0].high.is_finite();
+        // A third part is cheap for a plain sum, dear for Σxy, and of no use for squares.
+        let has_streak = index == self.renewed && self.streak >= TELLING_STREAK;
+        if is_telling && (N == 1 || N > 2 && has_streak) {
+            self.cancels_until = index + CAREFUL_WINDOWS;
         }
+        let output = self.of_open_window::<IS_SLIDING>(index);
+        if is_telling && (output == T::zero() || output.is_nan()) {
+            self.zeros_until = index + CAREFUL_WINDOWS;
+        }
+        output
+    }
+
+    fn of_open_window<const IS_SLIDING: bool>(&mut self, index: usize) -> T {
         if N > 1
             && index > 0
             && let Some(output) = self.of_constant_window(index)
@@ -99,6 +118,7 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
         }
         let output;
         (output, self.sums) = self.exact.of_window(&self.windows, index);
+        self.streak = if index == self.renewed { self.streak + 1 } else { 1 };
         (self.end, self.renewed) = (index + 1, index + 1);
         self.special = (!IS_SLIDING).then(|| self.exact.special()).flatten();
         output
@@ -121,13 +141,12 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
     fn care(&self, first: usize, len: usize) -> Care {
         let Windows { slices, len: window, .. } = self.windows;
         let grain = |x: &[T]| Backend::detect().run(Grain(&x[first..first + len + window - 1]));
-        match N {
-            _ if first >= self.careful_until => Care::Usual,
-            1 => Care::ThirdPart,
-            _ if window > LONGEST_GRAINED => Care::Usual,
-            2 => Care::Grains([grain(slices[0]); 2]),
-            _ => Care::Grains(slices.map(grain)),
-        }
+        let grains = match N {
+            _ if N == 1 || first >= self.zeros_until || window > LONGEST_GRAINED => None,
+            2 => Some([grain(slices[0]); 2]),
+            _ => Some(slices.map(grain)),
+        };
+        Care { has_third_part: first < self.cancels_until, grains }
     }
 
     /// No radius settles a zero, and constant stretches are common.

@@ -18,7 +18,7 @@ pub(super) const OPEN: f64 = f64::INFINITY;
 #[derive(Clone, Copy)]
 pub(super) struct Sums<const N: usize> {
     pub of: [Estimate; N],
-    /// A third part of the first sum, which only a close block has.
+    /// A third part of the last sum, if the block before took that care.
     pub rest: f64,
     pub gaps: f64,
     pub shifts: [f64; 2],
@@ -34,13 +34,12 @@ pub(super) struct Columns<const N: usize> {
 
 /// What a block does beyond the usual, after windows that were left open. Those are mostly zeros, or sums
 /// that cancel down to the last bits of their terms.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Care {
-    Usual,
-    /// The plain sums have a third part. Their column holds estimates with radii of their own.
-    ThirdPart,
+#[derive(Clone, Copy, Default)]
+pub(super) struct Care {
+    /// The last sum, Σx or Σxy, has a third part. Its column holds estimates with radii of their own.
+    pub has_third_part: bool,
     /// Every element of each slice is a multiple of this, and so every comoment of two of them.
-    Grains([f64; 2]),
+    pub grains: Option<[f64; 2]>,
 }
 
 /// Fills `outputs`, those from the window `first` on. It works in short loops, so that the CPU sees
@@ -61,10 +60,13 @@ pub(super) fn finish<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_S
         last_sums,
         columns,
         len: outputs.len(),
-        has_radii: care == Care::ThirdPart,
+        has_radii: care.has_third_part,
     };
     let is_sum = N == 1 && (!IS_SLIDING || windows.statistic == Statistic::Sum);
     let is_correlation = N > 2 && windows.statistic == Statistic::Correlation;
+    if N > 2 && care.has_third_part {
+        sheet.normalise_plain_sums();
+    }
     if N > 1 {
         sheet.centre(match N {
             _ if is_correlation => &[[1, 0, 0], [3, 2, 2], [4, 0, 2]],
@@ -73,7 +75,7 @@ pub(super) fn finish<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_S
         });
     }
     let mut zeros = None;
-    if let (2.., Care::Grains(grains)) = (N, care) {
+    if let (2.., Some(grains)) = (N, care.grains) {
         sheet.find_zeros(grains, is_correlation, zeros.insert([OPEN; LONGEST]));
     }
     if is_correlation {
@@ -106,13 +108,23 @@ struct Sheet<'a, T, U, const N: usize, const IS_SLIDING: bool> {
     last_sums: &'a Sums<N>,
     columns: &'a mut Columns<N>,
     len: usize,
-    /// Whether the plain sums have radii of their own.
+    /// Whether the last column's sums have radii of their own.
     has_radii: bool,
 }
 
 impl<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_SLIDING: bool>
     Sheet<'_, T, U, N, IS_SLIDING>
 {
+    /// Or the product of their low parts would be most of a comoment's radius.
+    #[inline(always)]
+    fn normalise_plain_sums(&mut self) {
+        for column in [0, 2] {
+            for at in self.starts() {
+                self.store(self.sum(column, at).normalised(), column, at);
+            }
+        }
+    }
+
     /// `n·Σ(x - x̄)(y - ȳ) = n·Σxy - Σx·Σy`, after any shifts. Each takes the place of its Σxy.
     #[inline(always)]
     fn centre(&mut self, comoments: &[[usize; 3]]) {
@@ -265,7 +277,7 @@ impl<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_SLIDING: bool>
     /// A column that still holds its sums, which share the radius of the last.
     #[inline(always)]
     fn sum(&self, column: usize, at: usize) -> Estimate<Vector<U>> {
-        if N == 1 && self.has_radii {
+        if N != 2 && column == N - 1 && self.has_radii {
             return self.stored(column, at);
         }
         self.with_radius(column, at, self.unit.splat(self.last_sums.of[column].radius))

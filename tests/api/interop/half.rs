@@ -102,6 +102,24 @@ fn slices<H: Sample>() {
     }
 }
 
+/// Long slices of one value, with each pair of odd ones among them.
+fn odd_ones_out<H: Sample>() {
+    let odd = [0, 1, 0x3c00, H::INFINITY - 1, H::INFINITY, H::INFINITY + 1];
+    let odd = Vec::from_iter(odd.into_iter().flat_map(|bits| [bits, bits | 0x8000]).map(H::of));
+    for (&first, &second) in odd.iter().flat_map(|a| odd.iter().map(move |b| (a, b))) {
+        let (mut x, mut y) = (vec![H::of(0x3c00); 300], vec![first; 300]);
+        (x[7], x[299], y[7]) = (first, second, second);
+        assert_rounded_once(&x, &y);
+        assert_rounded_once(&y, &x);
+    }
+}
+
+#[test]
+fn infinities_nans_and_constants_among_halves() {
+    odd_ones_out::<f16>();
+    odd_ones_out::<bf16>();
+}
+
 #[test]
 fn every_f16_and_slices_of_them() {
     every_value::<f16>();

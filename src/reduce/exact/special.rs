@@ -33,11 +33,13 @@ impl<T: Scalar, const N: usize> AnyWidth for Special<'_, T, N> {
 
     #[inline(always)]
     fn run_on<U: Unit<Float = T>>(&mut self, unit: U) -> T {
-        let (mut rest, mut total) = (self.0, T::zero());
-        while rest.len() >= STRETCH && !total.is_nan() {
-            let (stretch, mut sums);
-            ((stretch, rest), sums) = (rest.split_at(STRETCH), [unit.splat(0.0); 4]);
-            for start in (0..STRETCH).step_by(4 * U::WIDTH) {
+        let (mut rest, mut total, row_len) = (self.0, T::zero(), 4 * U::WIDTH);
+        while rest.len() >= row_len && !total.is_nan() {
+            let (len, mut sums) =
+                (rest.len().min(STRETCH) / row_len * row_len, [unit.splat(0.0); 4]);
+            let stretch;
+            (stretch, rest) = rest.split_at(len);
+            for start in (0..len).step_by(row_len) {
                 for (chain, sum) in sums.iter_mut().enumerate() {
                     let at = start + chain * U::WIDTH;
                     let (a, b) =
@@ -47,8 +49,13 @@ impl<T: Scalar, const N: usize> AnyWidth for Special<'_, T, N> {
             }
             total += unit.total((sums[0] + sums[1]) + (sums[2] + sums[3]));
         }
-        let tail =
-            rest.factors().take(STRETCH).filter(|factors| !factors.iter().all(|x| x.is_finite()));
+        // The loop below is a chain of selects, which takes many times as long as this look.
+        if total.is_nan()
+            || rest.0.iter().all(|x| x.iter().fold(true, |all, x| all & x.is_finite()))
+        {
+            return total;
+        }
+        let tail = rest.factors().filter(|factors| !factors.iter().all(|x| x.is_finite()));
         tail.fold(total, |total, factors| {
             total + if N == 1 { factors[0] } else { factors[0] * factors[N - 1] }
         })

@@ -134,7 +134,7 @@ pub fn matrices() {
     let filled = |order: usize, entry: Entry| {
         Vec::from_iter((0..order * order).map(|k| entry(k / order, k % order)))
     };
-    let ratios = |order: usize, a: Entry, b: Entry| {
+    let times = |order: usize, a: Entry, b: Entry| {
         let doubles = [[RANDOM, |i, j| RANDOM(j + 4096, i)], [a, b]]
             .map(|both| both.map(|entry| filled(order, entry)));
         let singles = doubles
@@ -148,11 +148,20 @@ pub fn matrices() {
             let x = column(both);
             rival(&both[0], move |a| matrix::exact_apply(Matrix::row_major(a, order, order), &x))
         });
-        let times = brief_race(products.chain(of_singles).chain(applied));
-        Vec::from_iter(times.chunks(2).map(|pair| pair[1] / pair[0]))
+        brief_race(products.chain(of_singles).chain(applied))
     };
+    let ratios =
+        |order, a, b| Vec::from_iter(times(order, a, b).chunks(2).map(|pair| pair[1] / pair[0]));
     MATRICES.into_iter().for_each(|(name, a, b)| figures(name, ratios(ORDER, a, b)));
     figures("`exp(-(i - j)²/50)`, squared, order 1,080", ratios(1080, GAUSSIAN, GAUSSIAN));
+
+    // The ratios would only improve if random data became slower.
+    let terms = [ORDER.pow(3), ORDER.pow(3), ORDER.pow(2)];
+    let random = times(ORDER, RANDOM, RANDOM).into_iter().step_by(2);
+    figures(
+        "ps a term on random data",
+        random.zip(terms).map(|(time, terms)| 1e12 * time / terms as f64),
+    );
 }
 
 fn product<T: twofold::Scalar>(order: usize, both: &[Vec<T>; 2]) -> Vec<T> {

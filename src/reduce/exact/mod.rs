@@ -111,7 +111,7 @@ fn correctly_rounded<T: Scalar, F: Form, const N: usize>(
 }
 
 #[inline(never)]
-fn fall_back<T: Scalar, const N: usize>(backend: Backend, input: Input<'_, T, N>) -> T {
+pub(crate) fn fall_back<T: Scalar, const N: usize>(backend: Backend, input: Input<'_, T, N>) -> T {
     special::total(backend, input).unwrap_or_else(|| {
         let mut accumulator = ExactAccumulator::new();
         accumulator.add_input(backend, input);

@@ -13,16 +13,19 @@ use super::view::Matrix;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::input::Input;
 use crate::reduce::base::prefetch::{DISTANCE, prefetch};
-use crate::reduce::exact::bound::tally;
+use crate::reduce::exact::bound::{settled, tally};
 use crate::reduce::exact::estimate::Estimate;
+use crate::reduce::exact::fall_back;
+use crate::reduce::exact::grain::Grain;
 use crate::reduce::exact::terms::{Products, Terms};
-use crate::scalar::pow2;
 use crate::unit::Unit;
 use crate::{Backend, ExactAccumulator, Scalar};
 
 /// From this length on a dense row repays a pass of its own, and a sparse one would stall its vector.
 const LONG_ROW: usize = 64;
 const LONG_SPARSE_ROW: usize = 512;
+/// Only from this length on does a row that cancels repay the start and the end of an exact accumulator.
+const LONG_CANCELLING_ROW: usize = 512;
 /// The rows that are taken together. Of columns, that is a piece long enough to stream from memory.
 const STRIP: usize = 256;
 const STRIP_OF_COLUMNS: usize = 8192;
@@ -83,28 +86,35 @@ pub(crate) fn apply<T: Scalar>(
     b: Option<&[T]>,
 ) -> Vec<T> {
     let (system, rows) = (System { backend, a, x, b }, a.shape().0);
-    let strip_len = match a {
-        Operand::Dense(a) if !a.lines_are_rows => STRIP_OF_COLUMNS,
-        Operand::Dense(a) if a.columns() >= LONG_ROW => return system.by_long_rows(a),
-        _ => STRIP,
+    let (mut out, mut grain, buffer) = (alloc::vec![T::zero(); rows], None, &mut Vec::new());
+    let (strip_len, long_rows) = match a {
+        Operand::Dense(a) if !a.lines_are_rows => (STRIP_OF_COLUMNS, None),
+        Operand::Dense(a) if a.columns() >= LONG_ROW => (STRIP, Some(a)),
+        _ => (STRIP, None),
     };
-    let (mut out, mut underflows, buffer) = (alloc::vec![T::zero(); rows], None, &mut Vec::new());
     let mut first = 0;
+    if let Some(a) = long_rows {
+        first = system.by_long_rows(a, &mut out);
+        grain = (first < rows).then(|| system.grain());
+    }
     while first < rows {
         // A short first strip finds out cheaply which step the system needs.
-        let rows = first
-            ..rows.min(first + if first == 0 && underflows.is_none() { 64 } else { strip_len });
+        let rows =
+            first..rows.min(first + if first == 0 && grain.is_none() { 64 } else { strip_len });
         let out = &mut out[rows.clone()];
-        let open = match underflows {
+        let open = match grain {
             None => system.strip::<Running<T>>(rows.clone(), 0.0, out, buffer),
-            Some(underflows) => system.strip::<Triple<T>>(rows.clone(), underflows, out, buffer),
+            Some(grain) => system.strip::<Triple<T>>(rows.clone(), grain, out, buffer),
         };
-        if underflows.is_none() && 32 * open > rows.len() {
-            underflows = Some(if system.may_underflow() { UNDERFLOWS } else { 0.0 });
+        if grain.is_none() && 32 * open > rows.len() {
+            grain = Some(system.grain());
             continue;
         }
         for (row, slot) in rows.clone().zip(out).filter(|(_, slot)| open > 0 && slot.is_nan()) {
-            *slot = dots::total(backend, system.terms(row));
+            *slot = match long_rows {
+                Some(a) => system.exactly(a, row),
+                None => dots::total(backend, system.terms(row)),
+            };
         }
         first = rows.end;
     }
@@ -121,7 +131,7 @@ impl<T: Scalar> System<'_, T> {
         };
         let products = entries.map(move |at| {
             let [a, x] = match self.a {
-                Operand::Dense(a) => [a.get(row, at), self.x[at]],
+                Operand::Dense(a) => [a.element(row, at), self.x[at]],
                 Operand::Sparse(a) => [a.values[at], self.x[a.column_indices[at]]],
             };
             [a, if self.b.is_some() { -x } else { x }]
@@ -129,71 +139,69 @@ impl<T: Scalar> System<'_, T> {
         self.b.map(|b| [b[row], T::one()]).into_iter().chain(products)
     }
 
-    /// Whether a product, or a radius, could lose a bit below the normal range.
-    fn may_underflow(self) -> bool {
-        let has_tiny = |x: &[T]| {
-            x.iter().fold(false, |any, x| any | !x.is_zero() & (x.abs().widen() < pow2(-400)))
+    /// A power of two that divides every term, or 0.
+    fn grain(self) -> f64 {
+        let grain = |x: &[T]| self.backend.run(Grain(x));
+        let of_matrix = match self.a {
+            Operand::Sparse(a) => grain(a.values),
+            Operand::Dense(a) => a.pieces().map(grain).fold(f64::MAX, f64::min),
         };
-        let in_matrix = || match self.a {
-            Operand::Sparse(a) => has_tiny(a.values),
-            Operand::Dense(a) => (0..if a.lines_are_rows { a.rows() } else { a.columns() })
-                .any(|line| has_tiny(a.line(line))),
-        };
-        !T::IS_SINGLE && (has_tiny(self.x) || self.b.is_some_and(has_tiny) || in_matrix())
+        (of_matrix * grain(self.x)).min(self.b.map_or(f64::MAX, grain))
     }
 
-    fn by_long_rows(self, a: Matrix<'_, T>) -> Vec<T> {
-        let (Self { backend, x, .. }, mut cancels) = (self, false);
+    /// Returns the number of rows done. It leaves the rest to the strips if many cancel.
+    fn by_long_rows(self, a: Matrix<'_, T>, out: &mut [T]) -> usize {
+        let (Self { backend, x, .. }, mut cancels, mut open) = (self, false, 0);
         let is_streamed = a.rows() * size_of_val(x) > 4 << 20;
-        let result = |row: usize| {
+        for (row, slot) in out.iter_mut().enumerate() {
+            // Half of them, and too many for chance.
+            if x.len() < LONG_CANCELLING_ROW && 2 * open > row + 4 {
+                return row;
+            }
             let mut terms = Terms::<T, Products>::new(a.line(row), x);
             terms.lookahead = is_streamed.then_some(DISTANCE / 4);
-            let b = self.b.map(|b| b[row]);
+            let (b, mut result) = (self.b.map(|b| b[row]), None);
             // Near a solution every row cancels, so after one that did the estimate is seldom tried.
             if (is_streamed || b.is_some()) && (!cancels || row.is_multiple_of(16)) {
                 let sum = tally(backend, terms).total;
-                let result =
+                result =
                     b.map_or(sum, |b| (-sum).plus(b.widen())).normalised().rounded_unless_zero();
                 cancels = result.is_none();
-                if let Some(result) = result {
-                    return result;
-                }
             }
-            let Some(b) = b else { return backend.exact_dot(a.line(row), x) };
-            let mut sum = ExactAccumulator::new();
-            sum.add_input(backend, Input(terms.slices));
-            sum.add(-b);
-            match sum.value() {
-                Ok(sum) if sum.is_zero() => dots::zero_of(self.terms(row)),
-                Ok(sum) => -sum.rounded::<T>(),
-                Err(sum) => {
-                    if sum.is_nan() {
-                        sum
-                    } else {
-                        -sum
-                    }
-                }
+            if result.is_none() && b.is_none() {
+                result = settled(backend, terms, |tally| tally.total.rounded());
             }
-        };
-        (0..a.rows()).map(result).collect()
+            *slot = result.unwrap_or_else(|| self.exactly(a, row));
+            open += usize::from(result.is_none() && slot.is_finite());
+        }
+        out.len()
+    }
+
+    /// A row that lies in one piece, in exact integers.
+    #[inline(never)]
+    fn exactly(self, a: Matrix<'_, T>, row: usize) -> T {
+        let input = Input([a.line(row), self.x]);
+        let Some(b) = self.b else { return fall_back(self.backend, input) };
+        let mut sum = ExactAccumulator::new();
+        sum.add_input(self.backend, input);
+        sum.add(-b[row]);
+        match sum.value() {
+            Ok(sum) if sum.is_zero() => dots::zero_of(self.terms(row)),
+            Ok(sum) => -sum.rounded::<T>(),
+            Err(sum) if sum.is_nan() => sum,
+            Err(sum) => -sum,
+        }
     }
 
     /// Leaves NaN in the rows that stay open, and counts them.
     fn strip<S: Bounding>(
         self,
         rows: Range<usize>,
-        underflows: f64,
+        grain: f64,
         out: &mut [T],
         buffer: &mut Vec<f64>,
     ) -> usize {
-        self.backend.run(Strip {
-            system: self,
-            rows,
-            underflows,
-            out,
-            buffer,
-            step: PhantomData::<S>,
-        })
+        self.backend.run(Strip { system: self, rows, grain, out, buffer, step: PhantomData::<S> })
     }
 
     #[inline(never)]
@@ -205,8 +213,8 @@ impl<T: Scalar> System<'_, T> {
 struct Strip<'a, T, S> {
     system: System<'a, T>,
     rows: Range<usize>,
-    /// What is added to every radius.
-    underflows: f64,
+    /// That of the system, or 0 if it has not been looked for.
+    grain: f64,
     out: &'a mut [T],
     buffer: &'a mut Vec<f64>,
     step: PhantomData<S>,
@@ -415,7 +423,10 @@ impl<T: Scalar, S: Bounding> Strip<'_, T, S> {
         first: usize,
         [high, low, radius]: [U::V; 3],
     ) -> usize {
-        let sums = Estimate::of_lanes(unit, [high, low, radius + unit.splat(self.underflows)]);
+        // The sum and its estimate are both multiples of the grain, so a radius below that is none at all.
+        let radius = radius + unit.splat(UNDERFLOWS);
+        let radius = unit.if_at_most(radius, unit.splat(self.grain / 2.0), unit.splat(0.0), radius);
+        let sums = Estimate::of_lanes(unit, [high, low, radius]);
         let sign = unit.splat(if self.system.b.is_some() { -1.0 } else { 1.0 });
         let results = sums.rounded_lanes(
             T::IS_SINGLE,

@@ -64,7 +64,7 @@ pub(super) fn terms<'a, T: Scalar>(
     [a, b]: [Matrix<'a, T>; 2],
     [row, column]: [usize; 2],
 ) -> impl Iterator<Item = [T; 2]> + Clone {
-    (0..a.columns()).map(move |at| [a.get(row, at), b.get(column, at)])
+    (0..a.columns()).map(move |at| [a.element(row, at), b.element(column, at)])
 }
 
 /// The dot of a row of each operand.

@@ -81,6 +81,7 @@ pub(super) fn in_tiles<T: Scalar>(
         stride,
         is_first: true,
         closer_radius: 0.0,
+        strays: 0,
         counts: [0; 2],
         open: Vec::new(),
     };
@@ -136,6 +137,8 @@ struct Block<'a, T> {
     is_first: bool,
     /// That of the step with more digits.
     closer_radius: f64,
+    /// The open entries that were passed on without a look at the facts.
+    strays: usize,
     /// Those of the current tile.
     counts: [usize; 2],
     open: Vec<Tile>,
@@ -174,7 +177,7 @@ impl<T: Scalar> Block<'_, T> {
             };
             let terms = overlap
                 .positions(depth)
-                .map(|term| [0, 1].map(|side| operands[side].get(at[side], term)));
+                .map(|term| [0, 1].map(|side| operands[side].element(at[side], term)));
             // One of the terms that are left out may be the +0.0 that decides the sign of a zero.
             dots::total(
                 backend,
@@ -242,19 +245,18 @@ impl<T: Scalar> Block<'_, T> {
             return;
         }
         let is_seen = (sum.high + sum.low).abs() >= 4.0 * sum.radius;
-        // Random data has such an entry now and then, which is not worth reading the operands again.
-        let is_stray = is_seen
-            && self.facts.is_none()
-            && (self.open.len() + self.counts[0]) * 64 < self.operands[0].rows();
-        if is_stray {
+        // Random data has such an entry now and then: in `f32`, one in a thousand. Its dot reads one row that
+        // may be scattered, and the facts read all rows, so those wait until the dots would take as long.
+        let operands = self.operands;
+        let most_strays = operands[0].rows() + operands[1].rows();
+        if is_seen && self.facts.is_none() && self.strays < most_strays {
+            self.strays += 1;
             self.counts[0] += 1;
             return;
         }
-        let (backend, operands) = (self.backend, self.operands);
-        let [a, b] =
-            self.facts.get_or_insert_with(|| operands.map(|rows| Facts::of_all(backend, rows)));
+        let [a, b] = self.facts.get_or_insert_with(|| operands.map(Facts::of_all));
         let (a, b) = (&a[at[0]], &b[at[1]]);
-        let grain = (a.grain * scales[0]).min(LIFT) * (b.grain * scales[1]).min(LIFT);
+        let grain = (a.grain() * scales[0]).min(LIFT) * (b.grain() * scales[1]).min(LIFT);
         let sum = Estimate {
             radius: if sum.is_within(grain) { 0.0 } else { sum.radius },
             ..sum.normalised()

@@ -2,18 +2,17 @@
 
 use alloc::vec::Vec;
 
-use super::dots;
 use super::view::Matrix;
-use crate::reduce::exact::grain::Grain;
-use crate::{Backend, Scalar};
+use crate::Scalar;
+use crate::scalar::{lowest_place, pow2};
 
 /// A row is divided into this many times 64 equal stretches.
 const WORDS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Facts {
-    /// A power of two that divides every element.
-    pub grain: f64,
+    /// 2 to this power divides every element.
+    lowest_place: i32,
     /// A bit for each stretch that is not all zeros.
     support: [u64; WORDS],
 }
@@ -23,31 +22,38 @@ fn stretch_len(depth: usize) -> usize {
 }
 
 impl Facts {
-    const BLANK: Self = Self { grain: f64::MAX, support: [0; WORDS] };
+    const BLANK: Self = Self { lowest_place: f64::MAX_EXP - 1, support: [0; WORDS] };
 
-    pub fn of_all<T: Scalar>(backend: Backend, rows: Matrix<'_, T>) -> Vec<Self> {
-        let stretch = stretch_len(rows.columns());
-        let of_row = |row: usize| {
-            let (mut facts, mut position) = (Self::BLANK, 0);
-            let mut add = |x: &[T]| {
-                facts.grain = facts.grain.min(backend.run(Grain(x)));
-                let mut rest = x;
-                while !rest.is_empty() {
-                    let (part, index) =
-                        (&rest[..rest.len().min(stretch - position % stretch)], position / stretch);
-                    facts.support[index / 64] |=
-                        u64::from(part.iter().any(|x| !x.is_zero())) << (index % 64);
-                    (rest, position) = (&rest[part.len()..], position + part.len());
+    /// Reads the elements in the order in which they lie.
+    pub fn of_all<T: Scalar>(rows: Matrix<'_, T>) -> Vec<Self> {
+        let (mut all, len) = (alloc::vec![Self::BLANK; rows.rows()], stretch_len(rows.columns()));
+        if rows.lines_are_rows {
+            for (row, facts) in all.iter_mut().enumerate() {
+                for (stretch, part) in rows.line(row).chunks(len).enumerate() {
+                    part.iter().for_each(|&x| facts.take(x, stretch));
                 }
-            };
-            if rows.lines_are_rows {
-                add(rows.line(row));
-            } else {
-                dots::in_chunks(rows.row(row).map(|x| [x; 2]), |x, _, _| add(x));
             }
-            facts
-        };
-        (0..rows.rows()).map(of_row).collect()
+        } else {
+            for column in 0..rows.columns() {
+                let elements = all.iter_mut().zip(rows.line(column));
+                elements.for_each(|(facts, &x)| facts.take(x, column / len));
+            }
+        }
+        all
+    }
+
+    #[inline(always)]
+    fn take<T: Scalar>(&mut self, x: T, stretch: usize) {
+        if !x.is_zero() {
+            self.lowest_place = self.lowest_place.min(lowest_place(x));
+            self.support[stretch / 64] |= 1 << (stretch % 64);
+        }
+    }
+
+    /// A power of two that divides every element, or 0 where that is subnormal.
+    #[inline]
+    pub fn grain(&self) -> f64 {
+        pow2(self.lowest_place.max(-1023))
     }
 
     /// The stretches in which both rows have numbers.

@@ -95,6 +95,12 @@ impl<'a, T: Copy> Matrix<'a, T> {
     pub fn get(&self, row: usize, column: usize) -> T {
         let (rows, columns) = (self.rows(), self.columns());
         assert!(row < rows && column < columns, "({row}, {column}) is outside {rows} × {columns}");
+        self.element(row, column)
+    }
+
+    /// [`Matrix::get`] for loops, where its message would keep it from being inlined.
+    #[inline(always)]
+    pub(crate) fn element(&self, row: usize, column: usize) -> T {
         if self.lines_are_rows { self.line(row)[column] } else { self.line(column)[row] }
     }
 
@@ -104,6 +110,18 @@ impl<'a, T: Copy> Matrix<'a, T> {
             Store::Together(data, stride) => &data[index * stride..][..self.len],
             Store::Apart(lines, skipped) => &lines[index][skipped..][..self.len],
         }
+    }
+
+    /// All elements: in one slice if the lines follow each other, and otherwise line by line.
+    pub(crate) fn pieces(self) -> impl Iterator<Item = &'a [T]> {
+        let whole = match self.store {
+            Store::Together(data, stride) if stride == self.len => {
+                Some(&data[..self.count * stride])
+            }
+            _ => None,
+        };
+        let lines = 0..if whole.is_some() { 0 } else { self.count };
+        whole.into_iter().chain(lines.map(move |index| self.line(index)))
     }
 
     /// Neither range is empty.
@@ -120,7 +138,7 @@ impl<'a, T: Copy> Matrix<'a, T> {
 
     #[inline(always)]
     pub(crate) fn row(self, row: usize) -> impl Iterator<Item = T> + Clone {
-        (0..self.columns()).map(move |column| self.get(row, column))
+        (0..self.columns()).map(move |column| self.element(row, column))
     }
 }
 

@@ -1,16 +1,27 @@
 //! A matrix times a vector, and residuals.
 
+use std::fmt::Debug;
+
 use twofold::matrix::{Operand, Sparse};
 use twofold::{Backend, Scalar};
 
-use super::{Kind, assert_entries, dot};
+use super::{Dense, Kind, assert_entries, dot};
 use crate::common::*;
 
-test_both_widths!(dense_rows_are_rounded_once, sparse_rows_are_rounded_once);
+test_both_widths!(
+    dense_rows_are_rounded_once,
+    zeros_and_ties_are_rounded_once,
+    sparse_rows_are_rounded_once
+);
 
 /// `rows` holds the factors of each row's terms.
 #[track_caller]
-fn assert_applies<T: Scalar>(a: Operand<'_, T>, x: &[T], rows: &[[Vec<T>; 2]], kind: Kind) {
+fn assert_applies<T: Scalar>(
+    a: Operand<'_, T>,
+    x: &[T],
+    rows: &[[Vec<T>; 2]],
+    kind: impl Debug + Copy,
+) {
     let product = Vec::from_iter(rows.iter().map(|[a, x]| dot(a, x)));
     let unrelated = Vec::from_iter(product.iter().rev().copied());
     for backend in Backend::available() {
@@ -41,6 +52,43 @@ fn dense_rows_are_rounded_once<T: Scalar>() {
             let rows = Vec::from_iter((0..m).map(|i| [a.row(i).to_vec(), x.by_rows.clone()]));
             for view in a.views() {
                 assert_applies(view.into(), &x.by_rows, &rows, kind);
+            }
+        }
+    }
+}
+
+/// Most rows cancel to nothing, to their last bits or to a tie, and the last has a finer element.
+fn zeros_and_ties_are_rounded_once<T: Scalar>() {
+    type Entry = fn(usize, usize) -> f64;
+    let walsh: Entry = |i, j| if (i & j).count_ones() % 2 == 0 { 0.1 } else { -0.1 };
+    let cosines: Entry = |i, j| (std::f64::consts::PI * i as f64 * (j as f64 + 0.5) / 128.0).cos();
+    let ties: Entry = |i, j| match j {
+        0 => 1.0 + i as f64 * f64::EPSILON,
+        1 => f64::EPSILON / 2.0,
+        _ => [0.3, -0.3][j % 2],
+    };
+    let ones: Entry = |_, _| 1.0;
+    let half = exponent_range::<T>().0 / 2;
+    for (index, [a, x]) in [[walsh; 2], [cosines; 2], [ties, ones]].into_iter().enumerate() {
+        for (depth, exponent) in
+            [(8, 0), (128, 0), (512, 0), (128, half + 2), (128, half + 90), (128, -half - 40)]
+        {
+            for finer in [0.0, 1e-35] {
+                let scaled = |x: f64| float::<T>(x * f64::from(exponent).exp2());
+                let a = Dense::new(45, depth, |i, j| {
+                    scaled(if (i, j) == (44, depth - 1) {
+                        finer
+                    } else if (i, j) == (44, depth - 2) {
+                        0.0
+                    } else {
+                        a(i, j)
+                    })
+                });
+                let x = Vec::from_iter((0..depth).map(|j| scaled(x(1, j))));
+                let rows = Vec::from_iter((0..a.rows).map(|i| [a.row(i).to_vec(), x.clone()]));
+                for view in a.views() {
+                    assert_applies(view.into(), &x, &rows, (index, exponent, finer));
+                }
             }
         }
     }

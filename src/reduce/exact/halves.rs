@@ -4,7 +4,8 @@
 //! `f32` does, is an `f32` that is too small by 2^112, subnormals included.
 //!
 //! A term meets at most d additions in its block, so the block's n terms lose at most d·u·n times the
-//! largest. That leaves some 40 bits, for a result of 24 or fewer.
+//! largest. That leaves some 40 bits, for a result of 24 or fewer. A block's plain sum of `f16` loses nothing:
+//! it is a multiple of 2^-24 below 2^27.
 
 use fearless_simd::{Bytes, Simd, SimdBase, SimdFloat, SimdWiden};
 
@@ -19,9 +20,15 @@ use crate::{Backend, ExactAccumulator};
 const BLOCK: usize = 2048;
 /// The elements of a cache line.
 const ROW: usize = 32;
+const MINUS_ZERO: u16 = 0x8000;
 
 pub(crate) fn sum<R: Format>(backend: Backend, x: Halves<'_>) -> R {
-    estimate_sum(backend, x)
+    let estimate = estimate_sum(backend, x);
+    if estimate.radius == 0.0 && estimate.high + estimate.low == 0.0 {
+        let is_all_minus_zero = x.bits.iter().all(|&bits| bits == MINUS_ZERO);
+        return R::narrow(if is_all_minus_zero { -0.0 } else { 0.0 });
+    }
+    estimate
         .rounded_unless_zero()
         .or_else(|| special_total(x).map(R::narrow))
         .unwrap_or_else(|| exact_sum(x).rounded_by(|sum| sum.rounded()))
@@ -209,11 +216,14 @@ impl<const IS_BF16: bool, const HAS_SUM: bool, const SLICES: usize> Vectorised
                 largest
             };
             let loss = (first.len() * (first.len() / S::u16s::LEN + 6)) as f64 * U;
-            let parts =
-                [(lanes.sums, scale, largest), (lanes.products, scale * scale, largest * other)];
-            for (total, ([a, b, c, d], scale, largest)) in totals.iter_mut().zip(parts) {
+            let sum_loss = if IS_BF16 { loss } else { 0.0 };
+            let parts = [
+                (lanes.sums, scale, sum_loss * largest),
+                (lanes.products, scale * scale, loss * largest * other),
+            ];
+            for (total, ([a, b, c, d], scale, radius)) in totals.iter_mut().zip(parts) {
                 *total = total.plus(((a + b) + (c + d)).reduce_sum() * scale);
-                total.radius += loss * largest;
+                total.radius += radius;
             }
         }
         totals

@@ -114,6 +114,24 @@ fn odd_ones_out<H: Sample>() {
     }
 }
 
+/// The largest numbers fill whole blocks and then cancel, around the least or around nothing.
+fn cancelling<H: Sample>() {
+    for (len, middle) in
+        [1, 2047, 2048, 5000].into_iter().flat_map(|len| [0, 0x8000, 1].map(|bits| (len, bits)))
+    {
+        let largest = H::INFINITY - 1;
+        let bits = [vec![largest; len], vec![middle], vec![largest | 0x8000; len]].concat();
+        let x = Vec::from_iter(bits.into_iter().map(H::of));
+        assert_rounded_once(&x, &x);
+    }
+}
+
+#[test]
+fn halves_that_cancel() {
+    cancelling::<f16>();
+    cancelling::<bf16>();
+}
+
 #[test]
 fn infinities_nans_and_constants_among_halves() {
     odd_ones_out::<f16>();

@@ -190,6 +190,35 @@ fn orthogonal_waves<T: Scalar>() {
     }
 }
 
+/// So many of these windows are open that whole blocks are taken apart. Odd elements come after that.
+fn short_windows<T: Scalar>() {
+    let mut g = Gen::from_size_and_seed(100, 15);
+    for (case, window) in [2, 3, 5, 32].into_iter().flat_map(|len| [len; 3]).enumerate() {
+        let term = |k: usize| match case % 3 {
+            0 => (core::f64::consts::TAU * k as f64 / 100.0).sin(),
+            1 => (10_000 + below(&mut g, 3)) as f64 / 100.0,
+            _ => {
+                (below(&mut g, 1000) as f64 - 499.3)
+                    * crate::scalar::pow2(below(&mut g, 160) as i32 - 80)
+            }
+        };
+        let mut series = Vec::from_iter((0..2500).map(term).map(T::narrow));
+        let odd = [T::nan(), T::infinity(), T::max_value(), T::min_positive_value()];
+        series[1700..].iter_mut().step_by(150).zip(odd).for_each(|(slot, odd)| *slot = odd);
+        let (x, y) = (&series[..series.len() - 25], &series[25..]);
+        let pairs = rolling_covariance(x, y, window, 1).zip(rolling_correlation(x, y, window));
+        let outputs = pairs.zip(nan_rolling_std_dev(x, window, 0, 1));
+        for ((x, y), ((mixed, ratio), deviation)) in
+            x.windows(window).zip(y.windows(window)).zip(outputs)
+        {
+            let numbers = Vec::from_iter(x.iter().copied().filter(|x| !x.is_nan()));
+            assert_nearest(mixed, &exact_covariance(x, y, 1), case);
+            assert_nearest(ratio, &exact_correlation(x, y), case);
+            assert_nearest(deviation, &exact_covariance(&numbers, &numbers, 1).sqrt(), case);
+        }
+    }
+}
+
 /// All elements are alike, or all but one in any place.
 fn constant_slices<T: Scalar>() {
     let values = [T::narrow(0.1), T::narrow(-0.0), T::max_value(), T::min_positive_value()];
@@ -213,6 +242,12 @@ fn constant_slices<T: Scalar>() {
 fn windows_of_orthogonal_waves() {
     orthogonal_waves::<f32>();
     orthogonal_waves::<f64>();
+}
+
+#[test]
+fn short_windows_that_are_often_open() {
+    short_windows::<f32>();
+    short_windows::<f64>();
 }
 
 #[test]

@@ -162,7 +162,8 @@ impl<T: Scalar, const N: usize, const IS_SLIDING: bool> Block<'_, T, N, IS_SLIDI
                     is_exact && new < f64::INFINITY && (new <= 4096.0 * before || before == 0.0);
                 largest[slice] = if is_exact { new.max(old) } else { f64::NAN };
             }
-            if is_even || self.len < 2 * U::WIDTH {
+            // Windows that are taken apart seldom need the block's sums.
+            if is_even || self.len < 2 * U::WIDTH || self.care.takes_windows_apart {
                 return largest;
             }
             self.len = self.len / (2 * U::WIDTH) * U::WIDTH;

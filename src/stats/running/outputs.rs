@@ -16,6 +16,10 @@ const LEAST_ON_VECTORS: usize = 16;
 const CAREFUL_WINDOWS: usize = 1 << 14;
 /// So many windows in a row that need the exact sums are no accident, as two or three are in random data.
 const TELLING_STREAK: usize = 8;
+/// Where one short window in 32 is open, it takes less time to do all apart on vectors. The span is long
+/// enough that random data does not get there by chance.
+const CLUSTER_SPAN: usize = 1024;
+const TELLING_CLUSTER: usize = CLUSTER_SPAN / 32;
 /// Finding the grains of longer windows than this would take longer than their block.
 const LONGEST_GRAINED: usize = 8 * LONGEST;
 
@@ -36,10 +40,31 @@ pub(super) struct Outputs<'a, T, const N: usize> {
     cancels_until: usize,
     /// The first window that needs no search for zeros.
     zeros_until: usize,
+    /// The first window that need not be taken apart.
+    apart_until: usize,
+    /// The open windows that have lately come close together.
+    cluster: Cluster,
     /// A growing sum, once a term that is not finite has come.
     special: Option<T>,
     exact: ExactSums<T, N>,
     stretches: [Stretch; 2],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cluster {
+    first: usize,
+    count: usize,
+}
+
+impl Cluster {
+    /// Returns whether it is telling with that window.
+    fn add(&mut self, index: usize) -> bool {
+        if index >= self.first + CLUSTER_SPAN {
+            *self = Self { first: index, count: 0 };
+        }
+        self.count += 1;
+        self.count >= TELLING_CLUSTER
+    }
 }
 
 pub(super) fn iterate<'a, T: Scalar, const N: usize>(
@@ -56,6 +81,8 @@ pub(super) fn iterate<'a, T: Scalar, const N: usize>(
         streak: 0,
         cancels_until: 0,
         zeros_until: 0,
+        apart_until: 0,
+        cluster: Cluster::default(),
         special: None,
         exact: ExactSums::new(),
         stretches: Default::default(),
@@ -109,6 +136,9 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
         {
             return output;
         }
+        if N > 1 && self.windows.len <= short::LONGEST && self.cluster.add(index) {
+            self.apart_until = index + CAREFUL_WINDOWS;
+        }
         // Exact sums also renew the estimates, which is worth its time once in a block.
         if N > 1
             && (1..self.renewed + LONGEST).contains(&index)
@@ -146,7 +176,11 @@ impl<T: Scalar, const N: usize> Outputs<'_, T, N> {
             2 => Some([grain(slices[0]); 2]),
             _ => Some(slices.map(grain)),
         };
-        Care { has_third_part: first < self.cancels_until, grains }
+        Care {
+            has_third_part: first < self.cancels_until,
+            grains,
+            takes_windows_apart: first < self.apart_until,
+        }
     }
 
     /// No radius settles a zero, and constant stretches are common.

@@ -3,6 +3,7 @@
 use core::iter::StepBy;
 use core::ops::Range;
 
+use super::short;
 use super::windows::{Statistic, Windows};
 use crate::Scalar;
 use crate::reduce::base::doubles::{Doubles, Vector};
@@ -40,6 +41,8 @@ pub(super) struct Care {
     pub has_third_part: bool,
     /// Every element of each slice is a multiple of this, and so every comoment of two of them.
     pub grains: Option<[f64; 2]>,
+    /// Each window's comoments are also worked out [by themselves](short).
+    pub takes_windows_apart: bool,
 }
 
 /// Fills `outputs`, those from the window `first` on. It works in short loops, so that the CPU sees
@@ -68,11 +71,15 @@ pub(super) fn finish<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_S
         sheet.normalise_plain_sums();
     }
     if N > 1 {
-        sheet.centre(match N {
+        let comoments: &[[usize; 3]] = match N {
             _ if is_correlation => &[[1, 0, 0], [3, 2, 2], [4, 0, 2]],
             2 => &[[1, 0, 0]],
             _ => &[[4, 0, 2]],
-        });
+        };
+        sheet.centre(comoments);
+        if care.takes_windows_apart {
+            sheet.centre_apart(comoments, first);
+        }
     }
     let mut zeros = None;
     if let (2.., Some(grains)) = (N, care.grains) {
@@ -133,6 +140,36 @@ impl<T: Scalar, U: Unit<Float = f64>, const N: usize, const IS_SLIDING: bool>
                 let comoment = self.sum(products, at).times(self.count(at))
                     - self.sum(x, at) * self.sum(y, at);
                 self.store(comoment, products, at);
+            }
+        }
+    }
+
+    /// Replaces each comoment by that of its window alone, where that is closer. With a NaN it never is.
+    #[inline(always)]
+    fn centre_apart(&mut self, comoments: &[[usize; 3]], first: usize) {
+        let (unit, Windows { slices, len, .. }) = (self.unit, *self.windows);
+        for &[products, x, y] in comoments {
+            for at in self.starts() {
+                let [x, y] = [&slices[x / 2][first + at..], &slices[y / 2][first + at..]];
+                let own = short::comoment(
+                    len,
+                    #[inline(always)]
+                    |at| [Vector(unit, unit.load(&x[at..])), Vector(unit, unit.load(&y[at..]))],
+                );
+                let shared = self.stored(products, at);
+                // A radius of NaN is as good as an infinite one.
+                let to_beat = shared.radius.if_at_most(
+                    f64::MAX,
+                    shared.radius,
+                    shared.radius.like(f64::INFINITY),
+                );
+                let is_closer = unit.is_less(own.radius.1, to_beat.1);
+                let closer = [
+                    unit.select(is_closer, own.high.1, shared.high.1),
+                    unit.select(is_closer, own.low.1, shared.low.1),
+                    unit.select(is_closer, own.radius.1, shared.radius.1),
+                ];
+                self.store(Estimate::of_lanes(unit, closer), products, at);
             }
         }
     }

@@ -18,6 +18,7 @@ use crate::reduce::exact::estimate::Estimate;
 use crate::reduce::exact::fall_back;
 use crate::reduce::exact::grain::Grain;
 use crate::reduce::exact::terms::{Products, Terms};
+use crate::scalar::least_subnormal;
 use crate::unit::Unit;
 use crate::{Backend, ExactAccumulator, Scalar};
 
@@ -103,8 +104,8 @@ pub(crate) fn apply<T: Scalar>(
             first..rows.min(first + if first == 0 && grain.is_none() { 64 } else { strip_len });
         let out = &mut out[rows.clone()];
         let open = match grain {
-            None => system.strip::<Running<T>>(rows.clone(), 0.0, out, buffer),
-            Some(grain) => system.strip::<Triple<T>>(rows.clone(), grain, out, buffer),
+            None => system.strip::<Running<T>>(rows.clone(), grain, out, buffer),
+            Some(_) => system.strip::<Triple<T>>(rows.clone(), grain, out, buffer),
         };
         if grain.is_none() && 32 * open > rows.len() {
             grain = Some(system.grain());
@@ -141,6 +142,10 @@ impl<T: Scalar> System<'_, T> {
 
     /// A power of two that divides every term, or 0.
     fn grain(self) -> f64 {
+        // Three floats mostly hold a sum of such products whole, so a closer grain does not repay its pass.
+        if T::IS_SINGLE {
+            return least_subnormal::<T>() * least_subnormal::<T>();
+        }
         let grain = |x: &[T]| self.backend.run(Grain(x));
         let of_matrix = match self.a {
             Operand::Sparse(a) => grain(a.values),
@@ -197,7 +202,7 @@ impl<T: Scalar> System<'_, T> {
     fn strip<S: Bounding>(
         self,
         rows: Range<usize>,
-        grain: f64,
+        grain: Option<f64>,
         out: &mut [T],
         buffer: &mut Vec<f64>,
     ) -> usize {
@@ -213,8 +218,8 @@ impl<T: Scalar> System<'_, T> {
 struct Strip<'a, T, S> {
     system: System<'a, T>,
     rows: Range<usize>,
-    /// That of the system, or 0 if it has not been looked for.
-    grain: f64,
+    /// That of the system, for the step that does not allow for underflow itself.
+    grain: Option<f64>,
     out: &'a mut [T],
     buffer: &'a mut Vec<f64>,
     step: PhantomData<S>,
@@ -421,11 +426,13 @@ impl<T: Scalar, S: Bounding> Strip<'_, T, S> {
         &mut self,
         unit: U,
         first: usize,
-        [high, low, radius]: [U::V; 3],
+        [high, low, mut radius]: [U::V; 3],
     ) -> usize {
-        // The sum and its estimate are both multiples of the grain, so a radius below that is none at all.
-        let radius = radius + unit.splat(UNDERFLOWS);
-        let radius = unit.if_at_most(radius, unit.splat(self.grain / 2.0), unit.splat(0.0), radius);
+        if let Some(grain) = self.grain {
+            // The sum and its estimate are multiples of the grain, so a radius below that is none at all.
+            radius = radius + unit.splat(UNDERFLOWS);
+            radius = unit.if_at_most(radius, unit.splat(grain / 2.0), unit.splat(0.0), radius);
+        }
         let sums = Estimate::of_lanes(unit, [high, low, radius]);
         let sign = unit.splat(if self.system.b.is_some() { -1.0 } else { 1.0 });
         let results = sums.rounded_lanes(

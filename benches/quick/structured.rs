@@ -77,7 +77,7 @@ const CENTS: Entry = |i, j| (10_000.0 + 5000.0 * RANDOM(i, j)).round() / 100.0;
 const WIDE: Entry = |i, j| RANDOM(i, j) * 10_f64.powf(30.0 * RANDOM(j + 4096, i));
 const COSINES: Entry = |i, j| (PI * i as f64 * (j as f64 + 0.5) / ORDER as f64).cos();
 
-const MATRICES: [(&str, Entry, Entry); 11] = [
+const MATRICES: [(&str, Entry, Entry); 13] = [
     ("a Walsh matrix of ±0.1, squared", WALSH, WALSH),
     (
         "`0.1·tridiag(-1, 2, -1)` times 0.1s",
@@ -93,6 +93,8 @@ const MATRICES: [(&str, Entry, Entry); 11] = [
     ("a running index", |i, j| (ORDER * i + j) as f64, |i, j| (ORDER * i + j) as f64),
     ("60 orders of magnitude", WIDE, WIDE),
     ("a cosine transform times its transpose", COSINES, |i, j| COSINES(j, i)),
+    ("5% NaN", RANDOM, |i, j| if RANDOM(j + 4096, i) > 0.9 { f64::NAN } else { RANDOM(i, j) }),
+    ("an infinite diagonal", |i, j| if i == j { f64::INFINITY } else { RANDOM(i, j) }, RANDOM),
 ];
 
 pub fn series() {
@@ -129,7 +131,7 @@ fn series_row<T>(name: &str, data: &[Vec<T>], kernel: Kernel<T>) {
 pub fn matrices() {
     heading(
         &format!("Time over that on random data, order {ORDER}"),
-        ["`exact_product`", "the same in `f32`", "`exact_apply`"],
+        ["`exact_product`", "the same in `f32`", "`exact_apply`", "the same by columns"],
     );
     let filled = |order: usize, entry: Entry| {
         Vec::from_iter((0..order * order).map(|k| entry(k / order, k % order)))
@@ -144,9 +146,14 @@ pub fn matrices() {
             |[_, b]: &[Vec<f64>; 2]| Vec::from_iter(b.iter().copied().skip(1).step_by(order));
         let products = doubles.iter().map(|both| rival(both, move |both| product(order, both)));
         let of_singles = singles.iter().map(|both| rival(both, move |both| product(order, both)));
-        let applied = doubles.iter().map(|both| {
+        let transposes = doubles.each_ref().map(|[a, _]| {
+            Vec::from_iter((0..order * order).map(|k| a[k % order * order + k / order]))
+        });
+        let by_rows = doubles.iter().map(|[a, _]| Matrix::row_major(a, order, order));
+        let by_columns = transposes.iter().map(|a| Matrix::column_major(a, order, order));
+        let applied = by_rows.chain(by_columns).zip(doubles.iter().cycle()).map(|(a, both)| {
             let x = column(both);
-            rival(&both[0], move |a| matrix::exact_apply(Matrix::row_major(a, order, order), &x))
+            rival(a, move |a| matrix::exact_apply(a, &x))
         });
         brief_race(products.chain(of_singles).chain(applied))
     };
@@ -156,7 +163,7 @@ pub fn matrices() {
     figures("`exp(-(i - j)²/50)`, squared, order 1,080", ratios(1080, GAUSSIAN, GAUSSIAN));
 
     // The ratios would only improve if random data became slower.
-    let terms = [ORDER.pow(3), ORDER.pow(3), ORDER.pow(2)];
+    let terms = [ORDER.pow(3), ORDER.pow(3), ORDER.pow(2), ORDER.pow(2)];
     let random = times(ORDER, RANDOM, RANDOM).into_iter().step_by(2);
     figures(
         "ps a term on random data",

@@ -22,7 +22,7 @@ struct Special<'a, T, const N: usize>(Input<'a, T, N>);
 
 /// The term, or 0 if its factors are finite. `0·x` is 0 just then.
 #[inline(always)]
-fn special<U: Unit>(unit: U, a: U::V, b: U::V, term: U::V) -> U::V {
+pub(crate) fn special<U: Unit>(unit: U, a: U::V, b: U::V, term: U::V) -> U::V {
     let zero = unit.splat(0.0);
     unit.select(unit.is_equal(a * zero, b * zero), zero, term)
 }

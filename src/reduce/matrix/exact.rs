@@ -6,6 +6,7 @@ use core::marker::PhantomData;
 use super::apply::{self, Operand};
 use super::dots;
 use super::facts::Facts;
+use super::scaleless;
 use super::scales::Scales;
 use super::steps::{Bounding, Deep, Offset, Plain, Running, State, Step};
 use super::tiles::{Finish, MOST_TILE_COLUMNS, Pass, TILE_ROWS, blocks};
@@ -116,7 +117,7 @@ pub(super) fn in_tiles<T: Scalar>(
         block.inverses = inverses.each_ref().map(Vec::as_slice);
     }
     block.again::<Running<T>>(is_open, buffer);
-    block.finish_singly();
+    block.finish_singly(buffer);
 }
 
 /// A tile with entries that are still open, and so NaN.
@@ -159,15 +160,9 @@ impl<T: Scalar> Block<'_, T> {
         }
     }
 
-    fn finish_singly(self) {
+    fn finish_singly(self, buffer: &mut Vec<f64>) {
         let Self { backend, operands, scales, out, stride, open, facts, .. } = self;
         let [m, n] = operands.map(|x| x.rows());
-        let mut fill = |at: [usize; 2], value: &dyn Fn() -> T| {
-            let slot = &mut out[at[0] * stride + at[1]];
-            if slot.is_nan() {
-                *slot = value();
-            }
-        };
         let is_finite = |side: usize, row: usize| !scales[side][row].is_nan();
         let depth = operands[0].columns();
         let entry = |at: [usize; 2]| {
@@ -189,21 +184,14 @@ impl<T: Scalar> Block<'_, T> {
                 for column in
                     (left..n.min(left + MOST_TILE_COLUMNS)).filter(|&column| is_finite(1, column))
                 {
-                    fill([row, column], &|| entry([row, column]));
+                    let slot = &mut out[row * stride + column];
+                    if slot.is_nan() {
+                        *slot = entry([row, column]);
+                    }
                 }
             }
         }
-        for side in 0..2 {
-            for row in (0..[m, n][side]).filter(|&row| !is_finite(side, row)) {
-                let has_nan = operands[side].row(row).any(T::is_nan);
-                for other in 0..[n, m][side] {
-                    let at = if side == 0 { [row, other] } else { [other, row] };
-                    fill(at, &|| {
-                        if has_nan { T::nan() } else { dots::entry(backend, operands, at) }
-                    });
-                }
-            }
-        }
+        scaleless::fill(backend, operands, scales, out, stride, buffer);
     }
 
     /// The float nearest to the scaled `sum`, if that is settled, also below the normal range.

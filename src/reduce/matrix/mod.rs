@@ -8,6 +8,7 @@ pub(crate) mod apply;
 mod dots;
 pub(crate) mod exact;
 mod facts;
+mod scaleless;
 mod scales;
 pub(crate) mod sparse;
 mod steps;

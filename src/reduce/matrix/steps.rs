@@ -9,6 +9,7 @@ use core::marker::PhantomData;
 use crate::Scalar;
 use crate::eft::two_sum;
 use crate::reduce::exact::estimate::U as ROUNDING;
+use crate::reduce::exact::special::special;
 use crate::reduce::twofold::method::{Bounded, Method, Partial};
 use crate::scalar::pow2;
 use crate::unit::Unit;
@@ -238,5 +239,33 @@ impl<T: Scalar> Bounding for Triple<T> {
         let (high, low) = two_sum(first, second);
         let (low, lost) = two_sum(low, third);
         [high, low, slack * unit.splat((terms + 1) as f64 * ROUNDING) + unit.magnitude(lost)]
+    }
+}
+
+/// A sum that is finite unless a factor is not, and then is the result. So it leaves out the finite terms,
+/// which might overflow. Those of `f32` cannot.
+pub(super) struct NotFinite<T>(PhantomData<T>);
+
+impl<T: Scalar> Step for NotFinite<T> {
+    const PARTS: usize = 1;
+    const ROWS: usize = if T::IS_SINGLE { 6 } else { 2 };
+
+    #[inline(always)]
+    fn step<U: Unit>(unit: U, [sum, ..]: State<U>, a: [U::V; 2], b: [U::V; 2]) -> State<U> {
+        if T::IS_SINGLE {
+            return [unit.product_plus(a[0], b[0], sum); 4];
+        }
+        [sum + special(unit, a[0], b[0], a[0] * b[0]); 4]
+    }
+}
+
+impl<T: Scalar> NotFinite<T> {
+    /// Stores the sums that are results, and leaves the other slots alone.
+    #[inline(always)]
+    pub fn store(sums: &[f64], out: &mut [T]) {
+        for (slot, &sum) in out.iter_mut().zip(sums) {
+            let result = if sum.is_nan() { T::nan() } else { T::narrow(sum) };
+            *slot = if sum.is_finite() { *slot } else { result };
+        }
     }
 }

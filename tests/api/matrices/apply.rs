@@ -99,7 +99,10 @@ fn sparse_rows_are_rounded_once<T: Scalar>() {
     let random = &mut Random(27);
     for kind in Kind::ALL {
         for (m, longest) in [(0, 1), (3, 1), (1, 9), (401, 8), (90, 120), (21, 1500)] {
-            let x = Vec::from_iter((0..50).map(|_| kind.entry::<T>(random)));
+            let mut x = Vec::from_iter((0..50).map(|_| kind.entry::<T>(random)));
+            if let Kind::Infinite = kind {
+                x[0] = T::infinity();
+            }
             let (mut starts, mut indices, mut values, mut rows) = (vec![0], vec![], vec![], vec![]);
             for _ in 0..m {
                 let columns =

@@ -77,10 +77,12 @@ enum Kind {
     Underflowing,
     Overflowing,
     Special,
+    /// Some rows and columns have one infinity, and their finite terms overflow either way or are 0.
+    Infinite,
 }
 
 impl Kind {
-    const ALL: [Self; 11] = {
+    const ALL: [Self; 12] = {
         use Kind::*;
         [
             Ordinary,
@@ -94,6 +96,7 @@ impl Kind {
             Underflowing,
             Overflowing,
             Special,
+            Infinite,
         ]
     };
 
@@ -115,6 +118,8 @@ impl Kind {
             Self::Underflowing => random.float(least / 2 - 4, least / 2 + 14),
             Self::Overflowing => random.float(most / 2 - 4, most / 2),
             Self::Special if random.below(40) == 0 => landmarks()[random.below(30)],
+            Self::Infinite if random.below(10) == 0 => sign * T::zero(),
+            Self::Infinite => random.float(most / 2 - 4, most / 2 + 2),
             _ => random.float(-3, 1),
         }
     }
@@ -144,6 +149,16 @@ impl Kind {
                 [
                     Dense::new(m, k, |i, j| a.row(i)[mirrored(j)]),
                     Dense::new(k, n, |i, j| sign(i) * b.row(mirrored(i))[j]),
+                ]
+            }
+            Self::Infinite => {
+                let [in_rows, in_columns] =
+                    [m, n].map(|len| Vec::from_iter((0..len).map(|_| random.below(2 * k + 1))));
+                let marked =
+                    |x: T, is_infinite| if is_infinite { T::infinity().copysign(x) } else { x };
+                [
+                    Dense::new(m, k, |i, j| marked(a.row(i)[j], j == in_rows[i])),
+                    Dense::new(k, n, |i, j| marked(b.row(i)[j], i == in_columns[j])),
                 ]
             }
             _ => [a, b],

@@ -1,0 +1,236 @@
+//! A matrix times a vector, with a row in each lane. Only a long row that lies in one piece goes alone.
+//!
+//! A residual is summed as `A x - b` and negated, which rounding to nearest allows.
+
+mod strip;
+
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+use core::ops::Range;
+
+use self::strip::{Open, Strip};
+use super::dots;
+use super::sparse::Sparse;
+use super::steps::{Bounding, NotFinite, Running, Triple};
+use super::view::Matrix;
+use crate::reduce::base::input::Input;
+use crate::reduce::base::prefetch::DISTANCE;
+use crate::reduce::exact::bound::{settled, tally};
+use crate::reduce::exact::fall_back;
+use crate::reduce::exact::grain::Grain;
+use crate::reduce::exact::terms::{Products, Terms};
+use crate::scalar::least_subnormal;
+use crate::{Backend, ExactAccumulator, Scalar};
+
+/// From this length on a dense row repays a pass of its own.
+const LONG_ROW: usize = 64;
+/// Only from this length on does a row that cancels repay the start and the end of an exact accumulator.
+const LONG_CANCELLING_ROW: usize = 512;
+/// The rows that are taken together. Of columns, that is a piece long enough to stream from memory.
+const STRIP: usize = 256;
+const STRIP_OF_COLUMNS: usize = 8192;
+/// A row that goes alone takes about as long as so many in a strip.
+const COST_ALONE: usize = 32;
+
+/// What [`exact_apply`](crate::matrix::exact_apply) takes: a [`Matrix`] or a [`Sparse`], by value or by
+/// reference.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Operand<'a, T> {
+    /// A dense matrix.
+    Dense(Matrix<'a, T>),
+    /// A sparse one.
+    Sparse(Sparse<'a, T>),
+}
+
+macro_rules! operand {
+    ($($variant:ident: $matrix:ident),*) => {$(
+        impl<'a, T> From<$matrix<'a, T>> for Operand<'a, T> {
+            fn from(matrix: $matrix<'a, T>) -> Self {
+                Self::$variant(matrix)
+            }
+        }
+
+        impl<'a, T: Copy> From<&$matrix<'a, T>> for Operand<'a, T> {
+            fn from(matrix: &$matrix<'a, T>) -> Self {
+                Self::$variant(*matrix)
+            }
+        }
+    )*};
+}
+
+operand!(Dense: Matrix, Sparse: Sparse);
+
+impl<T: Scalar> Operand<'_, T> {
+    pub(crate) fn shape(&self) -> (usize, usize) {
+        match self {
+            Self::Dense(a) => (a.rows(), a.columns()),
+            Self::Sparse(a) => (a.rows(), a.columns()),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct System<'a, T> {
+    backend: Backend,
+    a: Operand<'a, T>,
+    x: &'a [T],
+    b: Option<&'a [T]>,
+}
+
+/// `A x`, or `b - A x`. The shapes fit.
+pub(crate) fn apply<T: Scalar>(
+    backend: Backend,
+    a: Operand<'_, T>,
+    x: &[T],
+    b: Option<&[T]>,
+) -> Vec<T> {
+    let (system, rows) = (System { backend, a, x, b }, a.shape().0);
+    let (mut out, mut grain, buffer) = (alloc::vec![T::zero(); rows], None, &mut Vec::new());
+    let (strip_len, long_rows) = match a {
+        Operand::Dense(a) if !a.lines_are_rows => (STRIP_OF_COLUMNS, None),
+        Operand::Dense(a) if a.columns() >= LONG_ROW => (STRIP, Some(a)),
+        _ => (STRIP, None),
+    };
+    let mut first = 0;
+    if let Some(a) = long_rows {
+        first = system.by_long_rows(a, &mut out);
+        grain = (first < rows).then(|| system.grain());
+    }
+    let alone = |row| match long_rows {
+        Some(a) => system.exactly(a, row),
+        None => dots::total(backend, system.terms(row)),
+    };
+    while first < rows {
+        // A short first strip finds out cheaply which step the system needs.
+        let rows =
+            first..rows.min(first + if first == 0 && grain.is_none() { 64 } else { strip_len });
+        let out = &mut out[rows.clone()];
+        let open = match grain {
+            None => system.strip::<Running<T>>(rows.clone(), grain, out, buffer),
+            Some(_) => system.strip::<Triple<T>>(rows.clone(), grain, out, buffer),
+        };
+        let are_many = |count: usize| COST_ALONE * count > rows.len();
+        if grain.is_none() && are_many(open.finite) {
+            grain = Some(system.grain());
+            continue;
+        }
+        if are_many(open.not_finite) {
+            let specials = system.specials(rows.clone(), buffer);
+            for ((row, slot), special) in rows.clone().zip(out).zip(specials) {
+                if !special.is_finite() {
+                    *slot = special;
+                } else if slot.is_nan() {
+                    *slot = alone(row);
+                }
+            }
+        } else if open.finite + open.not_finite > 0 {
+            for (row, slot) in rows.clone().zip(out).filter(|(_, slot)| slot.is_nan()) {
+                *slot = alone(row);
+            }
+        }
+        first = rows.end;
+    }
+    out
+}
+
+impl<T: Scalar> System<'_, T> {
+    /// The factors of the terms of a row's result.
+    #[inline(always)]
+    fn terms(self, row: usize) -> impl Iterator<Item = [T; 2]> + Clone {
+        let entries = match self.a {
+            Operand::Dense(a) => 0..a.columns(),
+            Operand::Sparse(a) => a.row_starts[row]..a.row_starts[row + 1],
+        };
+        let products = entries.map(move |at| {
+            let [a, x] = match self.a {
+                Operand::Dense(a) => [a.element(row, at), self.x[at]],
+                Operand::Sparse(a) => [a.values[at], self.x[a.column_indices[at]]],
+            };
+            [a, if self.b.is_some() { -x } else { x }]
+        });
+        self.b.map(|b| [b[row], T::one()]).into_iter().chain(products)
+    }
+
+    /// A power of two that divides every term, or 0.
+    fn grain(self) -> f64 {
+        // Three floats mostly hold a sum of such products whole, so a closer grain does not repay its pass.
+        if T::IS_SINGLE {
+            return least_subnormal::<T>() * least_subnormal::<T>();
+        }
+        let grain = |x: &[T]| self.backend.run(Grain(x));
+        let of_matrix = match self.a {
+            Operand::Sparse(a) => grain(a.values),
+            Operand::Dense(a) => a.pieces().map(grain).fold(f64::MAX, f64::min),
+        };
+        (of_matrix * grain(self.x)).min(self.b.map_or(f64::MAX, grain))
+    }
+
+    /// Returns the number of rows done. It leaves the rest to the strips if many cancel.
+    fn by_long_rows(self, a: Matrix<'_, T>, out: &mut [T]) -> usize {
+        let (Self { backend, x, .. }, mut cancels, mut open) = (self, false, 0);
+        let is_streamed = a.rows() * size_of_val(x) > 4 << 20;
+        for (row, slot) in out.iter_mut().enumerate() {
+            // Half of them, and too many for chance.
+            if x.len() < LONG_CANCELLING_ROW && 2 * open > row + 4 {
+                return row;
+            }
+            let mut terms = Terms::<T, Products>::new(a.line(row), x);
+            terms.lookahead = is_streamed.then_some(DISTANCE / 4);
+            let (b, mut result) = (self.b.map(|b| b[row]), None);
+            // Near a solution every row cancels, so after one that did the estimate is seldom tried.
+            if (is_streamed || b.is_some()) && (!cancels || row.is_multiple_of(16)) {
+                let sum = tally(backend, terms).total;
+                result =
+                    b.map_or(sum, |b| (-sum).plus(b.widen())).normalised().rounded_unless_zero();
+                cancels = result.is_none();
+            }
+            if result.is_none() && b.is_none() {
+                result = settled(backend, terms, |tally| tally.total.rounded());
+            }
+            *slot = result.unwrap_or_else(|| self.exactly(a, row));
+            open += usize::from(result.is_none() && slot.is_finite());
+        }
+        out.len()
+    }
+
+    /// A row that lies in one piece, in exact integers.
+    #[inline(never)]
+    fn exactly(self, a: Matrix<'_, T>, row: usize) -> T {
+        let input = Input([a.line(row), self.x]);
+        let Some(b) = self.b else { return fall_back(self.backend, input) };
+        let mut sum = ExactAccumulator::new();
+        sum.add_input(self.backend, input);
+        sum.add(-b[row]);
+        match sum.value() {
+            Ok(sum) if sum.is_zero() => dots::zero_of(self.terms(row)),
+            Ok(sum) => -sum.rounded::<T>(),
+            Err(sum) if sum.is_nan() => sum,
+            Err(sum) => -sum,
+        }
+    }
+
+    /// Leaves NaN in the rows that stay open, and counts them.
+    fn strip<S: Bounding>(
+        self,
+        rows: Range<usize>,
+        grain: Option<f64>,
+        out: &mut [T],
+        buffer: &mut Vec<f64>,
+    ) -> Open {
+        self.backend.run(Strip { system: self, rows, grain, out, buffer, step: PhantomData::<S> })
+    }
+
+    /// The results that an infinity or a NaN decides, and 0 for the others.
+    fn specials(self, rows: Range<usize>, buffer: &mut Vec<f64>) -> Vec<T> {
+        let mut specials = alloc::vec![T::zero(); rows.len()];
+        let (out, step) = (&mut specials[..], PhantomData::<NotFinite<T>>);
+        self.backend.run(Strip { system: self, rows, grain: None, out, buffer, step });
+        specials
+    }
+
+    #[inline(never)]
+    fn zero_of(&self, row: usize) -> T {
+        dots::zero_of(self.terms(row))
+    }
+}

@@ -3,23 +3,23 @@
 //! A residual is summed as `A x - b` and negated, which rounding to nearest allows.
 
 mod strip;
+mod system;
 
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::ops::Range;
 
 use self::strip::{Open, Strip};
+pub use self::system::Operand;
+use self::system::System;
 use super::dots;
-use super::sparse::Sparse;
 use super::steps::{Bounding, NotFinite, Running, Triple};
 use super::view::Matrix;
 use crate::reduce::base::input::Input;
 use crate::reduce::base::prefetch::DISTANCE;
 use crate::reduce::exact::bound::{settled, tally};
 use crate::reduce::exact::fall_back;
-use crate::reduce::exact::grain::Grain;
 use crate::reduce::exact::terms::{Products, Terms};
-use crate::scalar::least_subnormal;
 use crate::{Backend, ExactAccumulator, Scalar};
 
 /// From this length on a dense row repays a pass of its own.
@@ -31,52 +31,6 @@ const STRIP: usize = 256;
 const STRIP_OF_COLUMNS: usize = 8192;
 /// A row that goes alone takes about as long as so many in a strip.
 const COST_ALONE: usize = 32;
-
-/// What [`exact_apply`](crate::matrix::exact_apply) takes: a [`Matrix`] or a [`Sparse`], by value or by
-/// reference.
-#[derive(Clone, Copy)]
-#[non_exhaustive]
-pub enum Operand<'a, T> {
-    /// A dense matrix.
-    Dense(Matrix<'a, T>),
-    /// A sparse one.
-    Sparse(Sparse<'a, T>),
-}
-
-macro_rules! operand {
-    ($($variant:ident: $matrix:ident),*) => {$(
-        impl<'a, T> From<$matrix<'a, T>> for Operand<'a, T> {
-            fn from(matrix: $matrix<'a, T>) -> Self {
-                Self::$variant(matrix)
-            }
-        }
-
-        impl<'a, T: Copy> From<&$matrix<'a, T>> for Operand<'a, T> {
-            fn from(matrix: &$matrix<'a, T>) -> Self {
-                Self::$variant(*matrix)
-            }
-        }
-    )*};
-}
-
-operand!(Dense: Matrix, Sparse: Sparse);
-
-impl<T: Scalar> Operand<'_, T> {
-    pub(crate) fn shape(&self) -> (usize, usize) {
-        match self {
-            Self::Dense(a) => (a.rows(), a.columns()),
-            Self::Sparse(a) => (a.rows(), a.columns()),
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct System<'a, T> {
-    backend: Backend,
-    a: Operand<'a, T>,
-    x: &'a [T],
-    b: Option<&'a [T]>,
-}
 
 /// `A x`, or `b - A x`. The shapes fit.
 pub(crate) fn apply<T: Scalar>(
@@ -135,37 +89,6 @@ pub(crate) fn apply<T: Scalar>(
 }
 
 impl<T: Scalar> System<'_, T> {
-    /// The factors of the terms of a row's result.
-    #[inline(always)]
-    fn terms(self, row: usize) -> impl Iterator<Item = [T; 2]> + Clone {
-        let entries = match self.a {
-            Operand::Dense(a) => 0..a.columns(),
-            Operand::Sparse(a) => a.row_starts[row]..a.row_starts[row + 1],
-        };
-        let products = entries.map(move |at| {
-            let [a, x] = match self.a {
-                Operand::Dense(a) => [a.element(row, at), self.x[at]],
-                Operand::Sparse(a) => [a.values[at], self.x[a.column_indices[at]]],
-            };
-            [a, if self.b.is_some() { -x } else { x }]
-        });
-        self.b.map(|b| [b[row], T::one()]).into_iter().chain(products)
-    }
-
-    /// A power of two that divides every term, or 0.
-    fn grain(self) -> f64 {
-        // Three floats mostly hold a sum of such products whole, so a closer grain does not repay its pass.
-        if T::IS_SINGLE {
-            return least_subnormal::<T>() * least_subnormal::<T>();
-        }
-        let grain = |x: &[T]| self.backend.run(Grain(x));
-        let of_matrix = match self.a {
-            Operand::Sparse(a) => grain(a.values),
-            Operand::Dense(a) => a.pieces().map(grain).fold(f64::MAX, f64::min),
-        };
-        (of_matrix * grain(self.x)).min(self.b.map_or(f64::MAX, grain))
-    }
-
     /// Returns the number of rows done. It leaves the rest to the strips if many cancel.
     fn by_long_rows(self, a: Matrix<'_, T>, out: &mut [T]) -> usize {
         let (Self { backend, x, .. }, mut cancels, mut open) = (self, false, 0);
@@ -227,10 +150,5 @@ impl<T: Scalar> System<'_, T> {
         let (out, step) = (&mut specials[..], PhantomData::<NotFinite<T>>);
         self.backend.run(Strip { system: self, rows, grain: None, out, buffer, step });
         specials
-    }
-
-    #[inline(never)]
-    fn zero_of(&self, row: usize) -> T {
-        dots::zero_of(self.terms(row))
     }
 }

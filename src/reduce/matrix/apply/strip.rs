@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::marker::PhantomData;
 use core::ops::Range;
 
-use super::{Operand, System};
+use super::system::{Operand, System};
 use crate::Scalar;
 use crate::reduce::base::backend::AnyWidth;
 use crate::reduce::base::prefetch::{DISTANCE, prefetch};

@@ -133,12 +133,12 @@ pub fn matrices() {
         &format!("Time over that on random data, order {ORDER}"),
         ["`exact_product`", "the same in `f32`", "`exact_apply`", "the same by columns"],
     );
-    let filled = |order: usize, entry: Entry| {
+    let filled = |order: usize, entry: &dyn Fn(usize, usize) -> f64| {
         Vec::from_iter((0..order * order).map(|k| entry(k / order, k % order)))
     };
     let times = |order: usize, a: Entry, b: Entry| {
         let doubles = [[RANDOM, |i, j| RANDOM(j + 4096, i)], [a, b]]
-            .map(|both| both.map(|entry| filled(order, entry)));
+            .map(|both| both.map(|entry| filled(order, &entry)));
         let singles = doubles
             .each_ref()
             .map(|both| both.each_ref().map(|x| Vec::from_iter(x.iter().map(|&x| x as f32))));
@@ -146,9 +146,7 @@ pub fn matrices() {
             |[_, b]: &[Vec<f64>; 2]| Vec::from_iter(b.iter().copied().skip(1).step_by(order));
         let products = doubles.iter().map(|both| rival(both, move |both| product(order, both)));
         let of_singles = singles.iter().map(|both| rival(both, move |both| product(order, both)));
-        let transposes = doubles.each_ref().map(|[a, _]| {
-            Vec::from_iter((0..order * order).map(|k| a[k % order * order + k / order]))
-        });
+        let transposes = [RANDOM, a].map(|entry| filled(order, &|i, j| entry(j, i)));
         let by_rows = doubles.iter().map(|[a, _]| Matrix::row_major(a, order, order));
         let by_columns = transposes.iter().map(|a| Matrix::column_major(a, order, order));
         let applied = by_rows.chain(by_columns).zip(doubles.iter().cycle()).map(|(a, both)| {

@@ -51,10 +51,6 @@ pub(crate) fn apply<T: Scalar>(
         first = system.by_long_rows(a, &mut out);
         grain = (first < rows).then(|| system.grain());
     }
-    let alone = |row| match long_rows {
-        Some(a) => system.exactly(a, row),
-        None => dots::total(backend, system.terms(row)),
-    };
     while first < rows {
         // A short first strip finds out cheaply which step the system needs.
         let rows =
@@ -69,19 +65,15 @@ pub(crate) fn apply<T: Scalar>(
             grain = Some(system.grain());
             continue;
         }
-        if are_many(open.not_finite) {
-            let specials = system.specials(rows.clone(), buffer);
-            for ((row, slot), special) in rows.clone().zip(out).zip(specials) {
-                if !special.is_finite() {
-                    *slot = special;
-                } else if slot.is_nan() {
-                    *slot = alone(row);
-                }
-            }
-        } else if open.finite + open.not_finite > 0 {
-            for (row, slot) in rows.clone().zip(out).filter(|(_, slot)| slot.is_nan()) {
-                *slot = alone(row);
-            }
+        let specials = are_many(open.not_finite).then(|| system.specials(rows.clone(), buffer));
+        let is_any_open = open.finite + open.not_finite > 0;
+        for (row, slot) in rows.clone().zip(out).filter(|(_, slot)| is_any_open && slot.is_nan()) {
+            let special = specials.as_ref().map(|specials| specials[row - first]);
+            *slot = match (special, long_rows) {
+                (Some(special), _) if !special.is_finite() => special,
+                (_, Some(a)) => system.exactly(a, row),
+                (_, None) => dots::total(backend, system.terms(row)),
+            };
         }
         first = rows.end;
     }
